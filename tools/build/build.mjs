@@ -1,0 +1,3 @@
+await import('./kernels.mjs');
+await import('./bundle.mjs');
+await import('./types.mjs');

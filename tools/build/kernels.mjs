@@ -1,0 +1,27 @@
+// Compiles the AssemblyScript kernels into a TypeScript module, so that core reads no file at run time.
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+
+const SOURCES = 'packages/core/assembly';
+const TARGET = 'packages/core/src/kernels/binary.generated.ts';
+const FLAGS = [
+  ...['-O3', '--noAssert', '--runtime', 'stub', '--use', 'abort=', '--enable', 'simd,threads'],
+  ...['--importMemory', '--sharedMemory', '--noExportMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
+];
+
+const hash = createHash('sha256').update(FLAGS.join());
+for (const name of readdirSync(SOURCES).sort()) hash.update(readFileSync(`${SOURCES}/${name}`));
+const heading = `// Generated from ${SOURCES} (${hash.digest('hex')}).\n`;
+
+if (!existsSync(TARGET) || !readFileSync(TARGET, 'utf8').startsWith(heading)) {
+  const { default: compiler } = await import('assemblyscript/asc');
+  let binary;
+  const { error } = await compiler.main([`${SOURCES}/index.ts`, '--outFile', 'kernels.wasm', ...FLAGS], {
+    stderr: process.stderr,
+    // A decorator on a function is not TypeScript, so the sources keep it in a comment, where ESLint can parse it.
+    readFile: (name) => (existsSync(name) ? readFileSync(name, 'utf8').replaceAll('// @inline', '@inline') : null),
+    writeFile: (_, contents) => void (binary = Buffer.from(contents)),
+  });
+  if (error) throw error;
+  writeFileSync(TARGET, `${heading}export const KERNELS_BASE64: string = '${binary.toString('base64')}';\n`);
+}

@@ -1,0 +1,10 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['packages/*/test/**/*.test.ts'],
+    // A guard against hangs, not a measure of speed: that belongs to the benchmark.
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+  },
+});
