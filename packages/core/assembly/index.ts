@@ -1,0 +1,7 @@
+// AssemblyScript kernels. They check no bounds: callers size every buffer for the worst case, as each kernel states.
+export { parseCoordinates } from './parse-coordinates';
+export { parseRows } from './parse-rows';
+export { pack, unpack } from './records';
+export { extract, statistics } from './statistics';
+export { gramMultiply, multiply, transposeMultiply } from './products';
+export { formatRows } from './format-rows';

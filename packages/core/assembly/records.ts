@@ -1,0 +1,146 @@
+// The stored form of a cell: u32 cell, u32 length of the body in bytes, then its entries in ascending order of gene.
+// An entry is two bytes: the step from the gene before (the first from -1), and the count. A step of 0 is followed by
+// the gene as a u32, and a count of 0 by the value as a f32. Cells without entries have no record.
+
+@unmanaged
+class Triplets {
+  cells: usize;
+  genes: usize;
+  values: usize;
+}
+
+/** Stable counting sort of `from` into `to`. `tally` holds one u32 more than there are possible keys. */
+function sortBy(keys: usize, from: Triplets, to: Triplets, bytes: usize, tally: usize): void {
+  let least = u32.MAX_VALUE;
+  let most: u32 = 0;
+  for (let at: usize = 0; at < bytes; at += 4) {
+    least = min(least, load<u32>(keys + at));
+    most = max(most, load<u32>(keys + at));
+  }
+  const tallyBytes = (<usize>(most - least + 1)) << 2;
+  memory.fill(tally, 0, tallyBytes);
+  for (let at: usize = 0; at < bytes; at += 4) {
+    const slot = tally + ((<usize>(load<u32>(keys + at) - least)) << 2);
+    store<u32>(slot, load<u32>(slot) + 4);
+  }
+  for (let slot = tally, start: u32 = 0; slot < tally + tallyBytes; slot += 4) {
+    const size = load<u32>(slot);
+    store<u32>(slot, start);
+    start += size;
+  }
+  for (let at: usize = 0; at < bytes; at += 4) {
+    const slot = tally + ((<usize>(load<u32>(keys + at) - least)) << 2);
+    const target = <usize>load<u32>(slot);
+    store<u32>(slot, <u32>target + 4);
+    store<u32>(to.cells + target, load<u32>(from.cells + at));
+    store<u32>(to.genes + target, load<u32>(from.genes + at));
+    store<u32>(to.values + target, load<u32>(from.values + at));
+  }
+}
+
+/** Writes records and returns their length, or -1 on meeting a triplet that is out of order. */
+function encode(triplets: Triplets, bytes: usize, firstCell: u32, firstGene: u32, out: usize): i32 {
+  const cells = triplets.cells;
+  const genes = triplets.genes;
+  const values = triplets.values;
+  let cursor = out;
+  let at: usize = 0;
+  while (at < bytes) {
+    const cell = load<u32>(cells + at);
+    const record = cursor;
+    let written: i32 = -1;
+    let seen: i32 = -1;
+    cursor += 8;
+    do {
+      const gene = <i32>(load<u32>(genes + at) + firstGene);
+      if (gene <= seen) return -1;
+      seen = gene;
+      let value = load<f32>(values + at);
+      // A repeated coordinate is the sum of its values, as in SciPy and R's Matrix.
+      for (
+        at += 4;
+        at < bytes && load<u32>(genes + at) + firstGene === <u32>gene && load<u32>(cells + at) === cell;
+        at += 4
+      ) {
+        value += load<f32>(values + at);
+      }
+      // Adding 2^23 leaves a small whole number in the low bits, without the cost of a checked conversion.
+      const shifted = value + <f32>8388608;
+      const count = reinterpret<u32>(shifted) - 0x4b000000;
+      const isSmall = count - 1 < 255 && shifted - <f32>8388608 === value;
+      const step = <u32>(gene - written);
+      if (isSmall && step < 256) {
+        store<u16>(cursor, <u16>(step | (count << 8)));
+        cursor += 2;
+      } else {
+        if (value === 0) continue;
+        store<u16>(cursor, <u16>((step < 256 ? step : 0) | (isSmall ? count << 8 : 0)));
+        cursor += 2;
+        if (step >= 256) {
+          store<u32>(cursor, gene);
+          cursor += 4;
+        }
+        if (!isSmall) {
+          store<f32>(cursor, value);
+          cursor += 4;
+        }
+      }
+      written = gene;
+    } while (at < bytes && load<u32>(cells + at) === cell);
+    if (at < bytes && load<u32>(cells + at) < cell) return -1;
+    store<u32>(record, cell + firstCell);
+    store<u32>(record, <u32>(cursor - record - 8), 4);
+    if (written < 0) cursor = record;
+  }
+  return <i32>(cursor - out);
+}
+
+/**
+ * Turns triplets in any order into records, adding `firstCell` and `firstGene` to the indices. Returns their length.
+ * The triplets are overwritten. `spare` holds 12 bytes for each and `out` 18; `tally` is as for `sortBy`.
+ */
+export function pack(
+  given: Triplets,
+  count: u32,
+  firstCell: u32,
+  firstGene: u32,
+  spare: Triplets,
+  tally: usize,
+  out: usize,
+): i32 {
+  const bytes = (<usize>count) << 2;
+  let length = encode(given, bytes, firstCell, firstGene, out);
+  if (length >= 0) return length;
+  // Rows of a table come gene by gene, so one sort is enough for them.
+  sortBy(given.cells, given, spare, bytes, tally);
+  length = encode(spare, bytes, firstCell, firstGene, out);
+  if (length >= 0) return length;
+  sortBy(spare.genes, spare, given, bytes, tally);
+  sortBy(given.cells, given, spare, bytes, tally);
+  return encode(spare, bytes, firstCell, firstGene, out);
+}
+
+/** Turns records back into triplets, at most one for every two bytes. Returns their count. */
+export function unpack(records: usize, length: u32, out: Triplets): u32 {
+  let at: usize = 0;
+  for (let cursor = records; cursor < records + length;) {
+    const cell = load<u32>(cursor);
+    const end = cursor + 8 + load<u32>(cursor, 4);
+    let gene: i32 = -1;
+    for (cursor += 8; cursor < end; at += 4) {
+      const step = <i32>load<u8>(cursor);
+      let value = <f32>load<u8>(cursor, 1);
+      cursor += 2;
+      gene = step ? gene + step : load<i32>(cursor);
+      if (!step) cursor += 4;
+      if (value === 0) {
+        value = load<f32>(cursor);
+        cursor += 4;
+      }
+      store<u32>(out.cells + at, cell);
+      store<i32>(out.genes + at, gene);
+      store<f32>(out.values + at, value);
+    }
+  }
+  return <u32>(at >> 2);
+}

@@ -1,0 +1,63 @@
+import { decode, nextRecord, rowOf, View } from './view';
+
+/**
+ * Adds a block to zeroed f64 accumulators.
+ * `cells` has four for each row: sum, sum of squares, entries, and the sum weighted by the genes' fourth field.
+ * `genes` has four for each column: sum, sum of squares, entries, and a weight that the caller sets.
+ * `range` has three f32: the least value, the greatest, and 1 if any has a fraction.
+ */
+export function statistics(view: View, cells: usize, genes: usize, range: usize): void {
+  const columns = view.columns;
+  const values = view.values;
+  let least = f32x4.splat(0);
+  let most = least;
+  let fractions = least;
+  for (let record = view.records; record < view.end; record = nextRecord(record)) {
+    const row = rowOf(view, record);
+    if (row < 0) continue;
+    const size = decode(view, record, row);
+    let moments = f64x2.splat(0);
+    let weighted: f64 = 0;
+    for (let at: usize = 0; at < size; at += 4) {
+      const value = <f64>load<f32>(values + at);
+      const powers = f64x2.replace_lane(f64x2.splat(value), 1, value * value);
+      const gene = genes + ((<usize>load<u32>(columns + at)) << 5);
+      moments = f64x2.add(moments, powers);
+      v128.store(gene, f64x2.add(v128.load(gene), powers));
+      store<f64>(gene, load<f64>(gene, 16) + 1, 16);
+      weighted += value * load<f64>(gene, 24);
+    }
+    for (let at = values; at < values + size; at += 16) {
+      const four = v128.load(at);
+      least = f32x4.pmin(least, four);
+      most = f32x4.pmax(most, four);
+      fractions = v128.or(fractions, f32x4.ne(four, f32x4.floor(four)));
+    }
+    const cell = cells + ((<usize>row) << 5);
+    v128.store(cell, moments);
+    store<f64>(cell, <f64>(size >> 2), 16);
+    store<f64>(cell, weighted, 24);
+  }
+  v128.store(values, least);
+  v128.store(values, most, 16);
+  for (let at = values; at < values + 16; at += 4) {
+    store<f32>(range, min(load<f32>(range), load<f32>(at)));
+    store<f32>(range, max(load<f32>(range, 4), load<f32>(at, 16)), 4);
+  }
+  store<f32>(range, v128.any_true(fractions) ? 1 : 0, 8);
+}
+
+/** Copies the block out as plain arrays. `sizes` is zeroed and receives each row's count of entries. */
+export function extract(view: View, sizes: usize, columns: usize, values: usize): u32 {
+  let filled: usize = 0;
+  for (let record = view.records; record < view.end; record = nextRecord(record)) {
+    const row = rowOf(view, record);
+    if (row < 0) continue;
+    const size = decode(view, record, row);
+    memory.copy(columns + filled, view.columns, size);
+    memory.copy(values + filled, view.values, size);
+    store<u32>(sizes + ((<usize>row) << 2), <u32>(size >> 2));
+    filled += size;
+  }
+  return <u32>(filled >> 2);
+}

@@ -1,0 +1,113 @@
+import { InputError } from '../errors.js';
+import { indicesWhere, type Matrix } from '../matrix.js';
+import type { SparseMatrix } from '../sparse/sparse-matrix.js';
+import { listSome } from '../wording.js';
+import { columnIn, takeTableRows, withColumns, type Table } from './tables.js';
+
+/** Whole counts; other values on a linear scale, such as TPM; or values that are log-normalised already. */
+export type ValueKind = 'counts' | 'linear' | 'log';
+
+export interface Batch {
+  readonly name: string;
+  readonly values: ValueKind;
+}
+
+/** The cells of a run. Row i of the cell table is row i of every matrix of cells. */
+export interface Cells {
+  /** `index` (the place in the input, from 0), `id` (unique), `cell`, `batch`, and whatever stages have added. */
+  readonly cells: Table;
+  readonly batches: readonly Batch[];
+  /** Rows that left the cell table, each with the reason in `dropped`. */
+  readonly droppedCells?: readonly Table[];
+}
+
+/** What reading gives. */
+export interface Dataset extends Cells {
+  /** The values as they were read: cells in rows, batch after batch. */
+  readonly counts: SparseMatrix;
+  /** `index`, `gene`, and whatever stages have added. Row j is column j of `counts` and `expression`. */
+  readonly genes: Table;
+  readonly droppedGenes?: readonly Table[];
+}
+
+/** How `expression` came from `counts`: each cell scaled to `total`, then the logarithm of 1 + x to `base`. */
+export interface Normalization {
+  readonly total: number;
+  readonly base: number;
+}
+
+export interface Pca {
+  /** Cells x components: U times the singular values. */
+  readonly scores: Matrix;
+  /** The rows of the gene table that were used, with their means and their loadings (genes x components). */
+  readonly genes: Int32Array;
+  readonly means: Float64Array;
+  readonly loadings: Matrix;
+  readonly singularValues: Float64Array;
+  /** Each component's share of the variance of those genes. */
+  readonly varianceExplained: Float64Array;
+}
+
+/** The place in `batches` of each cell's batch. */
+export function batchOfCells({ cells, batches }: Cells): Int32Array {
+  const places = new Map(batches.map(({ name }, place) => [name, place]));
+  return Int32Array.from(columnIn<string>(cells, 'batch'), (name) => places.get(name) ?? -1);
+}
+
+export function batchSizes(data: Cells): number[] {
+  const sizes = data.batches.map(() => 0);
+  for (const batch of batchOfCells(data)) sizes[batch]++;
+  return sizes;
+}
+
+/** The place of the named batch, or of the largest (the first of them) if none is named. */
+export function chooseReference(data: Cells, name?: string): number {
+  if (name === undefined) {
+    return batchSizes(data).reduce((best, size, batch, sizes) => (size > sizes[best] ? batch : best), 0);
+  }
+  const names = data.batches.map((batch) => batch.name);
+  if (names.includes(name)) return names.indexOf(name);
+  throw new InputError(`the reference "${name}" is not a batch.`, `Choose one of: ${listSome(names, 20)}.`);
+}
+
+type Droppable = Dataset & { readonly expression?: SparseMatrix; readonly pca?: Pca };
+
+/** Why a row is dropped, or undefined to keep it. */
+type Verdict = (row: number) => string | undefined;
+
+function divide(data: Droppable, rows: Table, verdict: Verdict): { kept: Int32Array; gone: Table } | undefined {
+  const reasons = Array.from({ length: rows.numRows() }, (_, row) => verdict(row));
+  const dropped = indicesWhere(reasons.length, (row) => reasons[row] !== undefined);
+  if (dropped.length === 0) return undefined;
+  if (data.pca) throw new InputError('cells and genes cannot be dropped after the PCA.', 'Move the filter before pca.');
+  return {
+    kept: indicesWhere(reasons.length, (row) => reasons[row] === undefined),
+    gone: withColumns(takeTableRows(rows, dropped), { dropped: Array.from(dropped, (row) => reasons[row]) }),
+  };
+}
+
+/** Takes cells out of the table and the matrices together, and keeps their rows with the reason. */
+export function dropCells<Data extends Droppable>(data: Data, verdict: Verdict): Data {
+  const parts = divide(data, data.cells, verdict);
+  if (!parts) return data;
+  return {
+    ...data,
+    counts: data.counts.selectCells(parts.kept),
+    ...(data.expression && { expression: data.expression.selectCells(parts.kept) }),
+    cells: takeTableRows(data.cells, parts.kept),
+    droppedCells: [...(data.droppedCells ?? []), parts.gone],
+  };
+}
+
+/** As `dropCells`, for genes. */
+export function dropGenes<Data extends Droppable>(data: Data, verdict: Verdict): Data {
+  const parts = divide(data, data.genes, verdict);
+  if (!parts) return data;
+  return {
+    ...data,
+    counts: data.counts.selectGenes(parts.kept),
+    ...(data.expression && { expression: data.expression.selectGenes(parts.kept) }),
+    genes: takeTableRows(data.genes, parts.kept),
+    droppedGenes: [...(data.droppedGenes ?? []), parts.gone],
+  };
+}

@@ -1,0 +1,22 @@
+import { KERNELS_BASE64 } from './binary.generated.js';
+
+/** The kernels of ../../assembly. Every argument is a number or an address in the lane's memory. */
+export type KernelName =
+  | 'parseCoordinates'
+  | 'parseRows'
+  | 'pack'
+  | 'unpack'
+  | 'statistics'
+  | 'extract'
+  | 'multiply'
+  | 'transposeMultiply'
+  | 'gramMultiply'
+  | 'formatRows';
+
+export type Kernels = Record<KernelName, (...args: number[]) => number>;
+
+let compiled: WebAssembly.Module | undefined;
+
+export function kernelModule(): WebAssembly.Module {
+  return (compiled ??= new WebAssembly.Module(Buffer.from(KERNELS_BASE64, 'base64')));
+}

@@ -1,0 +1,89 @@
+import { kernelModule, type KernelName, type Kernels } from './exports.js';
+import type { KernelThread } from './thread.js';
+
+const PAGE = 1 << 16;
+const MOST_PAGES = 1 << 16;
+/** Buffers start on a cache line, and are followed by one more that SIMD loads may read into. */
+const CACHE_LINE = 64;
+
+interface ArrayType<View> {
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBufferLike, offset: number, length: number): View;
+}
+
+/** Copies with memcpy. `TypedArray.set` goes byte by byte into shared memory, twelve times slower. */
+export function copyBytes(source: ArrayBufferView, target: Uint8Array, offset: number = 0): void {
+  if (source.byteLength === 0) return;
+  const bytes = new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
+  Buffer.from(target.buffer, target.byteOffset + offset, bytes.length).fill(bytes);
+}
+
+/** The memory for one job. The main thread fills and reads it, and a worker thread runs kernels on it in between. */
+export class Lane {
+  /** The kernels on the calling thread, for work too small to send away. */
+  readonly here: Kernels;
+  readonly #memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
+  readonly #remote?: (name: KernelName, args: number[]) => Promise<number>;
+  #top = PAGE;
+
+  constructor(thread?: KernelThread) {
+    this.here = new WebAssembly.Instance(kernelModule(), { env: { memory: this.#memory } }).exports as Kernels;
+    this.#remote = thread?.attach(this.#memory);
+  }
+
+  /** Frees everything. The first page holds the kernels' constants. */
+  reset(): void {
+    this.#top = PAGE;
+  }
+
+  /** Returns the address of `bytes` bytes that may hold anything. */
+  allocate(bytes: number): number {
+    const address = this.#top;
+    this.#top += (Math.ceil(bytes / CACHE_LINE) + 1) * CACHE_LINE;
+    const missing = this.#top - this.#memory.buffer.byteLength;
+    if (missing > 0) this.#memory.grow(Math.ceil(missing / PAGE));
+    return address;
+  }
+
+  zeros(bytes: number): number {
+    const address = this.allocate(bytes);
+    Buffer.from(this.#memory.buffer, address, bytes).fill(0);
+    return address;
+  }
+
+  /** Copies the arrays in, end to end, and returns the address of the first. */
+  put(...arrays: ArrayBufferView[]): number {
+    return this.putAll(arrays);
+  }
+
+  putAll(arrays: readonly ArrayBufferView[]): number {
+    const length = arrays.reduce((sum, array) => sum + array.byteLength, 0);
+    const address = this.allocate(length);
+    const target = this.view(Uint8Array, address, length);
+    let offset = 0;
+    for (const array of arrays) {
+      copyBytes(array, target, offset);
+      offset += array.byteLength;
+    }
+    return address;
+  }
+
+  /** A view that is good until the lane is reset. */
+  view<View>(Type: ArrayType<View>, address: number, length: number): View {
+    return new Type(this.#memory.buffer, address, length);
+  }
+
+  /** A copy that outlives the job. */
+  take<View>(Type: ArrayType<View>, address: number, length: number): View {
+    const bytes = new Uint8Array(length * Type.BYTES_PER_ELEMENT);
+    copyBytes(this.view(Uint8Array, address, bytes.length), bytes);
+    return new Type(bytes.buffer, 0, length);
+  }
+
+  async call(name: KernelName, ...args: number[]): Promise<number> {
+    if (this.#remote) return this.#remote(name, args);
+    // Lets signals and progress through between jobs.
+    await new Promise(setImmediate);
+    return this.here[name](...args);
+  }
+}

@@ -1,0 +1,80 @@
+import { Lane } from './lane.js';
+import { KernelThread } from './thread.js';
+
+/** While a worker runs one lane, the main thread empties and refills the others. */
+const LANES_PER_THREAD = 3;
+
+/** Runs jobs on worker threads and hands their results over in order, so the thread count never changes a result. */
+export class KernelPool {
+  readonly #threadCount: number;
+  readonly #signal?: AbortSignal;
+  readonly #threads: KernelThread[] = [];
+  readonly #idle: Lane[] = [];
+  readonly #waiting: ((lane: Lane) => void)[] = [];
+  #laneCount = 0;
+  #isClosed = false;
+
+  /** With one thread, kernels run on the calling thread and there is nothing to close. */
+  constructor(threads: number = 1, signal?: AbortSignal) {
+    this.#threadCount = threads;
+    this.#signal = signal;
+  }
+
+  /**
+   * Calls `work` on several items at once, each in a lane of its own, and `consume` on the results in the items' order.
+   * A lane is held until its result is consumed, so a result may be a view of it. `consume` must not use the pool.
+   */
+  async map<Item, Result>(
+    items: Iterable<Item> | AsyncIterable<Item>,
+    work: (lane: Lane, item: Item) => Promise<Result>,
+    consume: (result: Result, item: Item, lane: Lane) => void | Promise<void>,
+  ): Promise<void> {
+    let hasFailed = false;
+    let consumed: Promise<void> = Promise.resolve();
+    const finish = async (earlier: Promise<void>, lane: Lane, item: Item): Promise<void> => {
+      try {
+        // Both are awaited even if one fails: a lane must not be reused while a worker writes to it.
+        const [before, own] = await Promise.allSettled([earlier, work(lane, item)]);
+        if (before.status === 'rejected') throw before.reason;
+        if (own.status === 'rejected') throw own.reason;
+        await consume(own.value, item, lane);
+      } finally {
+        this.#release(lane);
+      }
+    };
+    try {
+      for await (const item of items) {
+        this.#signal?.throwIfAborted();
+        if (hasFailed) break;
+        consumed = finish(consumed, await this.#acquire(), item);
+        consumed.catch(() => (hasFailed = true));
+      }
+    } finally {
+      await consumed;
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    this.#idle.length = 0;
+    await Promise.all(this.#threads.splice(0).map((thread) => thread.close()));
+  }
+
+  #acquire(): Lane | Promise<Lane> {
+    if (this.#isClosed) throw new Error('This matrix belongs to a finished run. Read its values inside a stage.');
+    const idle = this.#idle.shift();
+    if (idle) return idle;
+    if (this.#laneCount === this.#threadCount * LANES_PER_THREAD) {
+      return new Promise((resolve) => this.#waiting.push(resolve));
+    }
+    const turn = this.#laneCount++ % this.#threadCount;
+    return new Lane(this.#threadCount > 1 ? (this.#threads[turn] ??= new KernelThread()) : undefined);
+  }
+
+  #release(lane: Lane): void {
+    lane.reset();
+    const next = this.#waiting.shift();
+    if (next) next(lane);
+    else this.#idle.push(lane);
+  }
+}

@@ -1,0 +1,50 @@
+import { Worker } from 'node:worker_threads';
+import { kernelModule, type KernelName } from './exports.js';
+
+/** All that a worker does is call kernels, so it needs no file of its own and survives any bundler. */
+const WORKER_SOURCE = `
+const { parentPort, workerData } = require('node:worker_threads');
+const lanes = [];
+parentPort.on('message', ({ memory, lane, name, args }) => {
+  if (memory) lanes.push(new WebAssembly.Instance(workerData, { env: { memory } }).exports);
+  else parentPort.postMessage(lanes[lane][name](...args));
+});`;
+
+interface Waiting {
+  resolve(result: number): void;
+  reject(error: Error): void;
+}
+
+/** A worker thread that runs kernels on the memories attached to it, in the order they were asked for. */
+export class KernelThread {
+  readonly #worker = new Worker(WORKER_SOURCE, { eval: true, execArgv: [], workerData: kernelModule() });
+  readonly #waiting: Waiting[] = [];
+  #laneCount = 0;
+  #failure?: Error;
+
+  constructor() {
+    this.#worker.on('message', (result: number) => this.#waiting.shift()?.resolve(result));
+    this.#worker.on('error', (cause) => this.#fail(new Error(`A worker thread crashed: ${cause.message}`, { cause })));
+    this.#worker.on('exit', (code) => this.#fail(new Error(`A worker thread stopped with code ${code}.`)));
+  }
+
+  attach(memory: WebAssembly.Memory): (name: KernelName, args: number[]) => Promise<number> {
+    const lane = this.#laneCount++;
+    this.#worker.postMessage({ memory });
+    return (name, args) =>
+      new Promise((resolve, reject) => {
+        if (this.#failure) return reject(this.#failure);
+        this.#waiting.push({ resolve, reject });
+        this.#worker.postMessage({ lane, name, args });
+      });
+  }
+
+  async close(): Promise<void> {
+    await this.#worker.terminate();
+  }
+
+  #fail(error: Error): void {
+    this.#failure ??= error;
+    for (const waiting of this.#waiting.splice(0)) waiting.reject(this.#failure);
+  }
+}

@@ -1,0 +1,131 @@
+import { sliceRows, transpose, zeroMatrix, zeroMatrix64, type Matrix } from '../matrix.js';
+import type { Random } from '../random.js';
+import { multiply, tensors, type Tensors } from '../tensors.js';
+import { symmetricEigen, type Eigen } from './symmetric-eigen.js';
+
+export interface LanczosOptions {
+  /** The size of the symmetric, positive semi-definite operator, and how many eigenpairs are wanted. */
+  readonly size: number;
+  readonly count: number;
+  /** How many vectors `apply` takes at a time. */
+  readonly blockSize: number;
+  /** Stop once a step raises no wanted eigenvalue by more than this share of it. */
+  readonly tolerance: number;
+  readonly random: Random;
+  /** Vectors, in rows, that are believed to be near the answer. */
+  readonly start?: Matrix;
+  readonly onStep?: (step: number) => void;
+}
+
+export interface LeadingEigen {
+  readonly values: Float64Array;
+  /** One unit eigenvector in each row. */
+  readonly vectors: Matrix;
+  readonly steps: number;
+}
+
+/** Products in float32 cannot resolve an eigenvalue, or a squared length, below this share of the largest. */
+const RESOLUTION = 1e-6;
+/** Far more than real spectra need. It bounds the basis, whose eigenproblem is cubic. */
+const MOST_EXTRA_STEPS = 30;
+
+/** Block Lanczos with full reorthogonalisation. `apply` maps vectors in columns to the operator times them. */
+export async function leadingEigen(
+  apply: (vectors: Matrix) => Promise<Matrix<Float64Array>>,
+  { size, count, blockSize, tolerance, random, start, onStep }: LanczosOptions,
+): Promise<LeadingEigen> {
+  const tf = await tensors();
+  const mostRows = Math.min(size, 2 * count + MOST_EXTRA_STEPS * blockSize);
+  let basis = zeroMatrix(0, size);
+  let projected = zeroMatrix64(0, 0);
+  let candidates = start ?? zeroMatrix(0, size);
+  let earlier: Float64Array = new Float64Array(0);
+  for (let steps = 1; ; steps++) {
+    const block = extend(
+      tf,
+      basis,
+      candidates,
+      Math.min(Math.max(blockSize, candidates.rows), mostRows - basis.rows),
+      random,
+    );
+    basis = stack(basis, block);
+    const product = await apply(transpose(block));
+    const image = { ...product, values: Float32Array.from(product.values) };
+    projected = border(projected, multiply(tf, basis, image));
+    candidates = transpose(image);
+    onStep?.(steps);
+    if (basis.rows < count) continue;
+
+    const eigen = symmetricEigen(projected);
+    const values = eigen.values.slice(0, count);
+    const hasSettled = values.every((value, i) => value - earlier[i] <= tolerance * value + RESOLUTION * values[0]);
+    if (hasSettled || basis.rows === mostRows) {
+      return { values, vectors: multiply(tf, leadingVectors(eigen, count), basis), steps };
+    }
+    earlier = values;
+  }
+}
+
+function leadingVectors({ vectors }: Eigen, count: number): Matrix {
+  const leading = sliceRows(vectors, 0, count);
+  return { ...leading, values: Float32Array.from(leading.values) };
+}
+
+function stack(top: Matrix, bottom: Matrix): Matrix {
+  const both = zeroMatrix(top.rows + bottom.rows, top.columns);
+  both.values.set(top.values);
+  both.values.set(bottom.values, top.values.length);
+  return both;
+}
+
+/** Grows a symmetric matrix by the given last columns. */
+function border(inner: Matrix<Float64Array>, { rows: n, columns: added, values }: Matrix): Matrix<Float64Array> {
+  const grown = zeroMatrix64(n, n);
+  for (let row = 0; row < n; row++) {
+    for (let c = row; c < n; c++) {
+      const value = c < inner.rows ? inner.values[row * inner.rows + c] : values[row * added + c - inner.rows];
+      grown.values[row * n + c] = grown.values[c * n + row] = value;
+    }
+  }
+  return grown;
+}
+
+/** `count` orthonormal rows at right angles to the basis: what is new in the candidates, then random directions. */
+function extend(tf: Tensors, basis: Matrix, candidates: Matrix, count: number, random: Random): Matrix {
+  let block = zeroMatrix(0, basis.columns);
+  for (;;) {
+    const known = block.rows > 0 ? stack(basis, block) : basis;
+    // The second round removes what rounding left in the first.
+    const fresh = orthonormalRest(tf, known, orthonormalRest(tf, known, candidates));
+    block = stack(block, sliceRows(fresh, 0, Math.min(fresh.rows, count - block.rows)));
+    if (block.rows === count) return block;
+    candidates = zeroMatrix(count - block.rows, basis.columns);
+    for (let i = 0; i < candidates.values.length; i++) candidates.values[i] = random.uniform() - 0.5;
+  }
+}
+
+/** An orthonormal basis, through their small Gram matrix, of the part of `vectors` that lies outside `known`. */
+function orthonormalRest(tf: Tensors, known: Matrix, vectors: Matrix): Matrix {
+  if (vectors.rows === 0) return vectors;
+  const rest = withUnitRows(vectors);
+  if (known.rows > 0) {
+    const inside = multiply(tf, transpose(multiply(tf, known, transpose(rest))), known);
+    for (let i = 0; i < rest.values.length; i++) rest.values[i] -= inside.values[i];
+  }
+  const gram = multiply(tf, rest, transpose(rest));
+  const eigen = symmetricEigen({ ...gram, values: Float64Array.from(gram.values) });
+  const rank = eigen.values.filter((value) => value > RESOLUTION * Math.max(eigen.values[0], 1e-3)).length;
+  if (rank === 0) return zeroMatrix(0, vectors.columns);
+  return withUnitRows(multiply(tf, leadingVectors(eigen, rank), rest));
+}
+
+function withUnitRows({ rows, columns, values }: Matrix): Matrix {
+  const unit = zeroMatrix(rows, columns);
+  for (let start = 0; start < values.length; start += columns) {
+    let squares = 0;
+    for (let i = start; i < start + columns; i++) squares += values[i] * values[i];
+    const scale = squares > 0 ? 1 / Math.sqrt(squares) : 0;
+    for (let i = start; i < start + columns; i++) unit.values[i] = values[i] * scale;
+  }
+  return unit;
+}

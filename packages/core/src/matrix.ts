@@ -1,0 +1,80 @@
+export type FloatArray = Float32Array | Float64Array;
+
+/** A dense matrix, row by row: the value in row r and column c is `values[r * columns + c]`. */
+export interface Matrix<Values extends FloatArray = Float32Array> {
+  readonly rows: number;
+  readonly columns: number;
+  readonly values: Values;
+}
+
+export function zeroMatrix(rows: number, columns: number): Matrix {
+  return { rows, columns, values: new Float32Array(rows * columns) };
+}
+
+export function zeroMatrix64(rows: number, columns: number): Matrix<Float64Array> {
+  return { rows, columns, values: new Float64Array(rows * columns) };
+}
+
+function zerosLike<Values extends FloatArray>(model: Matrix<Values>, rows: number, columns: number): Matrix<Values> {
+  return (model.values instanceof Float32Array ? zeroMatrix : zeroMatrix64)(rows, columns) as Matrix<Values>;
+}
+
+/** A view of one row, not a copy. */
+export function rowOf<Values extends FloatArray>({ columns, values }: Matrix<Values>, row: number): Values {
+  return values.subarray(row * columns, (row + 1) * columns) as Values;
+}
+
+export function columnOf<Values extends FloatArray>(matrix: Matrix<Values>, column: number): Values {
+  return sliceColumns(matrix, column, column + 1).values;
+}
+
+/** A view of the rows from `start` up to `end`, not a copy. */
+export function sliceRows<Values extends FloatArray>(
+  matrix: Matrix<Values>,
+  start: number,
+  end: number,
+): Matrix<Values> {
+  const { columns, values } = matrix;
+  return { rows: end - start, columns, values: values.subarray(start * columns, end * columns) as Values };
+}
+
+/** A copy of the columns from `start` up to `end`. Columns past the last are zero. */
+export function sliceColumns<Values extends FloatArray>(
+  matrix: Matrix<Values>,
+  start: number,
+  end: number,
+): Matrix<Values> {
+  const { rows, columns, values } = matrix;
+  const slice = zerosLike(matrix, rows, end - start);
+  const width = Math.min(end, columns) - start;
+  for (let row = 0; row < rows; row++) {
+    for (let c = 0; c < width; c++) slice.values[row * slice.columns + c] = values[row * columns + start + c];
+  }
+  return slice;
+}
+
+export function takeRows<Values extends FloatArray>(matrix: Matrix<Values>, rows: ArrayLike<number>): Matrix<Values> {
+  const { columns, values } = matrix;
+  const taken = zerosLike(matrix, rows.length, columns);
+  for (let i = 0; i < rows.length; i++) {
+    for (let c = 0; c < columns; c++) taken.values[i * columns + c] = values[rows[i] * columns + c];
+  }
+  return taken;
+}
+
+export function transpose<Values extends FloatArray>(matrix: Matrix<Values>): Matrix<Values> {
+  const { rows, columns, values } = matrix;
+  const transposed = zerosLike(matrix, columns, rows);
+  for (let row = 0; row < rows; row++) {
+    for (let c = 0; c < columns; c++) transposed.values[c * rows + row] = values[row * columns + c];
+  }
+  return transposed;
+}
+
+/** The indices from 0 up to `count` that pass the test, ascending. */
+export function indicesWhere(count: number, test: (index: number) => boolean): Int32Array {
+  const indices = new Int32Array(count);
+  let found = 0;
+  for (let index = 0; index < count; index++) if (test(index)) indices[found++] = index;
+  return indices.slice(0, found);
+}

@@ -1,0 +1,70 @@
+import type { Lane } from '../kernels/lane.js';
+import type { Block } from './block-writer.js';
+import type { StoredMatrix } from './builder.js';
+import type { ChunkStore } from './store.js';
+
+/** A stored batch and the operations that wait to be applied to it: y = logFactor ln(1 + scale x), or scale x. */
+export interface BatchView {
+  readonly stored: StoredMatrix;
+  /** The stored cell in each row, ascending. */
+  readonly cells: Int32Array;
+  /** The column of each stored gene, or -1. */
+  readonly columnOfGene: Int32Array;
+  /** Whether several stored genes share a column, where they are summed. */
+  readonly hasRepeats: boolean;
+  readonly scales?: Float32Array;
+  /** 0 for no logarithm. */
+  readonly logFactor: number;
+}
+
+/** One job of a pass: a run of rows of one batch. Rows without entries may lie outside any block. */
+export interface Span {
+  readonly view: BatchView;
+  readonly batch: number;
+  readonly block?: Block;
+  /** The first row within the batch, and within the matrix. */
+  readonly start: number;
+  readonly firstRow: number;
+  readonly rows: number;
+}
+
+/** Covers every row once, in order. */
+export function* spansOf(views: readonly BatchView[]): Generator<Span> {
+  let batchStart = 0;
+  for (const [batch, view] of views.entries()) {
+    const { cells, stored } = view;
+    let start = 0;
+    for (const block of stored.blocks.length > 0 ? stored.blocks : [undefined]) {
+      let end = block === stored.blocks.at(-1) ? cells.length : start;
+      while (block && end < cells.length && cells[end] < block.endCell) end++;
+      if (end > start) yield { view, batch, block, start, firstRow: batchStart + start, rows: end - start };
+      start = end;
+    }
+    batchStart += cells.length;
+  }
+}
+
+/** Copies a span into a lane and returns the address of its `View` (see ../../assembly/view.ts). */
+export function loadSpan(lane: Lane, store: ChunkStore, { view, block, start, rows }: Span, geneCount: number): number {
+  const { bytes, firstCell, endCell } = block ?? { bytes: 0, firstCell: 0, endCell: 0 };
+  const records = lane.allocate(bytes);
+  if (block) store.read(block.key, lane.view(Uint8Array, records, bytes));
+  const rowOfCell = new Int32Array(endCell - firstCell).fill(-1);
+  for (let row = 0; row < rows; row++) {
+    const cell = view.cells[start + row];
+    if (cell >= firstCell && cell < endCell) rowOfCell[cell - firstCell] = row;
+  }
+  const cellBytes = 4 * (view.stored.geneCount + 8);
+  const fields = Uint32Array.of(
+    records,
+    records + bytes,
+    firstCell,
+    lane.put(rowOfCell),
+    lane.put(view.columnOfGene),
+    view.scales ? lane.put(view.scales.subarray(start, start + rows)) : 0,
+    view.hasRepeats ? lane.zeros(4 * geneCount) : 0,
+    lane.allocate(cellBytes),
+    lane.allocate(cellBytes),
+  );
+  return lane.put(fields, Float32Array.of(view.logFactor));
+}

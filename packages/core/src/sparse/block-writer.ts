@@ -1,0 +1,71 @@
+import { copyBytes } from '../kernels/lane.js';
+import { forEachRecord } from './records.js';
+import type { ChunkStore } from './store.js';
+
+/** The stored records of the cells from `firstCell` up to `endCell`. */
+export interface Block {
+  readonly key: number;
+  readonly bytes: number;
+  readonly firstCell: number;
+  readonly endCell: number;
+}
+
+/** Large enough to make a job's fixed costs small, and small enough to keep two threads busy on a small input. */
+const BLOCK_BYTES = 1 << 21;
+const FIRST_BLOCK_BYTES = 1 << 18;
+/** Bounds the dense results of a block whose cells are nearly empty. */
+const BLOCK_CELLS = 1 << 14;
+
+/**
+ * Cuts records, given in ascending order of cell, into blocks. The cuts depend on the cells alone, and not on the
+ * file format, the threads or the memory, which is why sums over blocks come out the same to the last bit.
+ */
+export class BlockWriter {
+  readonly #store: ChunkStore;
+  readonly #blocks: Block[] = [];
+  #buffer = new Uint8Array(0);
+  #filled = 0;
+  #firstCell = 0;
+  #endCell = 0;
+
+  constructor(store: ChunkStore) {
+    this.#store = store;
+  }
+
+  append(records: Uint8Array): void {
+    let copied = 0;
+    forEachRecord(records, (cell, start) => {
+      const size = this.#filled + start - copied;
+      const limit = Math.min(BLOCK_BYTES, FIRST_BLOCK_BYTES * (1 + this.#blocks.length));
+      if (size > 0 && (size >= limit || cell - this.#firstCell >= BLOCK_CELLS)) {
+        this.#copy(records.subarray(copied, start));
+        copied = start;
+        this.#flush();
+      }
+      if (this.#filled === 0 && copied === start) this.#firstCell = cell;
+      this.#endCell = cell + 1;
+    });
+    this.#copy(records.subarray(copied));
+  }
+
+  finish(): Block[] {
+    if (this.#filled > 0) this.#flush();
+    return this.#blocks;
+  }
+
+  #copy(bytes: Uint8Array): void {
+    if (this.#filled + bytes.length > this.#buffer.length) {
+      const larger = new Uint8Array(Math.ceil(1.25 * (this.#filled + bytes.length)));
+      larger.set(this.#buffer.subarray(0, this.#filled));
+      this.#buffer = larger;
+    }
+    copyBytes(bytes, this.#buffer, this.#filled);
+    this.#filled += bytes.length;
+  }
+
+  #flush(): void {
+    const key = this.#store.put(this.#buffer.subarray(0, this.#filled));
+    this.#blocks.push({ key, bytes: this.#filled, firstCell: this.#firstCell, endCell: this.#endCell });
+    this.#filled = 0;
+  }
+}

@@ -1,0 +1,32 @@
+import { KernelPool } from '../kernels/pool.js';
+import type { FloatArray, Matrix } from '../matrix.js';
+import { storeTriplets, type Engine, type StoredMatrix, type Triplets } from './builder.js';
+import { SparseMatrix } from './sparse-matrix.js';
+import { MemoryStore } from './store.js';
+
+const PIECE_VALUES = 1 << 20;
+
+function* piecesOf({ rows, columns, values }: Matrix<FloatArray>): Generator<Triplets> {
+  for (let start = 0; start < rows * columns; start += PIECE_VALUES) {
+    const size = Math.min(PIECE_VALUES, rows * columns - start);
+    const cells = new Int32Array(size).map((_, i) => Math.floor((start + i) / columns));
+    const genes = new Int32Array(size).map((_, i) => (start + i) % columns);
+    yield { cells, genes, values: Float32Array.from(values.subarray(start, start + size)) };
+  }
+}
+
+/** Stores a dense matrix with cells in rows. */
+export function storeDense(engine: Engine, dense: Matrix<FloatArray>): Promise<StoredMatrix> {
+  return storeTriplets(engine, { cellCount: dense.rows, geneCount: dense.columns }, piecesOf(dense));
+}
+
+/** A sparse matrix from one dense cells x genes matrix for each batch. By default it needs no run and no closing. */
+export async function sparseFromDense(
+  batches: readonly Matrix<FloatArray>[],
+  engine: Engine = { pool: new KernelPool(), store: new MemoryStore() },
+): Promise<SparseMatrix> {
+  const geneCount = batches[0]?.columns ?? 0;
+  if (batches.some((batch) => batch.columns !== geneCount)) throw new RangeError('Batches must have the same genes.');
+  const stored = await Promise.all(batches.map(async (dense) => ({ stored: await storeDense(engine, dense) })));
+  return SparseMatrix.stack(engine, stored, geneCount);
+}

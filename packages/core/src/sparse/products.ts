@@ -1,0 +1,101 @@
+import type { Lane } from '../kernels/lane.js';
+import { sliceColumns, sliceRows, zeroMatrix, zeroMatrix64, type Matrix } from '../matrix.js';
+import type { Span } from './block-view.js';
+import type { SparseMatrix } from './sparse-matrix.js';
+
+/** The kernels multiply by this many columns at a time. */
+export const PANEL_WIDTH = 32;
+const ROW_BYTES = 4 * PANEL_WIDTH;
+
+function panelStarts(dense: Matrix, rows: number): number[] {
+  if (dense.rows !== rows) throw new RangeError(`The dense matrix needs ${rows} rows, and has ${dense.rows}.`);
+  return Array.from({ length: Math.ceil(dense.columns / PANEL_WIDTH) }, (_, panel) => panel * PANEL_WIDTH);
+}
+
+/** -meansᵀ panel: what centring adds to every row of a product. */
+function centringOffset(panel: Matrix, means?: ArrayLike<number>): Float32Array {
+  const offset = new Float64Array(PANEL_WIDTH);
+  for (let gene = 0; means && gene < panel.rows; gene++) {
+    for (let c = 0; c < PANEL_WIDTH; c++) offset[c] -= means[gene] * panel.values[gene * PANEL_WIDTH + c];
+  }
+  return Float32Array.from(offset);
+}
+
+/** (A - means) dense, with a row for each cell. `dense` has a row for each gene. */
+export async function sparseMultiply(matrix: SparseMatrix, dense: Matrix, means?: ArrayLike<number>): Promise<Matrix> {
+  const { columns } = dense;
+  const product = zeroMatrix(matrix.cellCount, columns);
+  for (const start of panelStarts(dense, matrix.geneCount)) {
+    const panel = sliceColumns(dense, start, start + PANEL_WIDTH);
+    const offset = centringOffset(panel, means);
+    const width = Math.min(PANEL_WIDTH, columns - start);
+    await matrix.pass(
+      async (lane, view, { rows }) => {
+        const out = lane.zeros(rows * ROW_BYTES);
+        await lane.call('multiply', view, lane.put(panel.values), out);
+        return lane.view(Float32Array, out, rows * PANEL_WIDTH);
+      },
+      (part, { firstRow, rows }) => {
+        for (let row = 0; row < rows; row++) {
+          const target = (firstRow + row) * columns + start;
+          for (let c = 0; c < width; c++) product.values[target + c] = part[row * PANEL_WIDTH + c] + offset[c];
+        }
+      },
+    );
+  }
+  return product;
+}
+
+/** Aᵀ dense, with a row for each gene. `dense` has a row for each cell. */
+export async function sparseTransposeMultiply(matrix: SparseMatrix, dense: Matrix): Promise<Matrix<Float64Array>> {
+  const product = zeroMatrix64(matrix.geneCount, dense.columns);
+  for (const start of panelStarts(dense, matrix.cellCount)) {
+    await sumOverBlocks(matrix, product, start, (lane, view, out, { firstRow, rows }) => {
+      const panel = sliceColumns(sliceRows(dense, firstRow, firstRow + rows), start, start + PANEL_WIDTH);
+      return lane.call('transposeMultiply', view, lane.put(panel.values), out);
+    });
+  }
+  return product;
+}
+
+/**
+ * Cᵀ C dense, where C is A less its gene means, in one pass for each panel.
+ * The columns of C dense sum to zero, so Aᵀ may stand in for Cᵀ.
+ */
+export async function centredGramMultiply(
+  matrix: SparseMatrix,
+  dense: Matrix,
+  means: ArrayLike<number>,
+): Promise<Matrix<Float64Array>> {
+  const product = zeroMatrix64(matrix.geneCount, dense.columns);
+  for (const start of panelStarts(dense, matrix.geneCount)) {
+    const panel = sliceColumns(dense, start, start + PANEL_WIDTH);
+    const offset = centringOffset(panel, means);
+    await sumOverBlocks(matrix, product, start, (lane, view, out) =>
+      lane.call('gramMultiply', view, lane.put(panel.values), lane.put(offset), lane.allocate(ROW_BYTES), out),
+    );
+  }
+  return product;
+}
+
+/** Adds each block's float32 panel into the columns of `product` from `start` on, in float64 and in block order. */
+function sumOverBlocks(
+  matrix: SparseMatrix,
+  { rows, columns, values }: Matrix<Float64Array>,
+  start: number,
+  fill: (lane: Lane, view: number, out: number, span: Span) => Promise<unknown>,
+): Promise<void> {
+  const width = Math.min(PANEL_WIDTH, columns - start);
+  return matrix.pass(
+    async (lane, view, span) => {
+      const out = lane.zeros(rows * ROW_BYTES);
+      await fill(lane, view, out, span);
+      return lane.view(Float32Array, out, rows * PANEL_WIDTH);
+    },
+    (part) => {
+      for (let row = 0; row < rows; row++) {
+        for (let c = 0; c < width; c++) values[row * columns + start + c] += part[row * PANEL_WIDTH + c];
+      }
+    },
+  );
+}

@@ -1,0 +1,130 @@
+import type { SparseMatrix } from './sparse-matrix.js';
+
+export interface CellStatistics {
+  readonly total: Float64Array;
+  readonly sumOfSquares: Float64Array;
+  readonly detected: Int32Array;
+  /** The total with each gene weighted by `geneWeights`. */
+  readonly weightedTotal: Float64Array;
+}
+
+export interface GeneStatistics {
+  readonly mean: Float64Array;
+  /** Over all cells, with n - 1. */
+  readonly variance: Float64Array;
+  /** About each batch's own mean, with batches weighted by their size. */
+  readonly withinBatchVariance: Float64Array;
+  readonly detected: Int32Array;
+}
+
+/** Of one batch's values, zero included. */
+export interface ValueRange {
+  least: number;
+  most: number;
+  hasFractions: boolean;
+}
+
+export interface MatrixStatistics {
+  readonly cells: CellStatistics;
+  readonly genes: GeneStatistics;
+  readonly batches: readonly ValueRange[];
+}
+
+/** The kernel keeps four float64 values for each cell and each gene. */
+const FIELDS = 4;
+
+const known = new WeakMap<SparseMatrix, MatrixStatistics>();
+
+/** Sums over every cell, gene and batch, from one pass. They are remembered, so asking again costs nothing. */
+export async function statisticsOf(matrix: SparseMatrix, geneWeights?: ArrayLike<number>): Promise<MatrixStatistics> {
+  const statistics = (!geneWeights && known.get(matrix)) || (await compute(matrix, geneWeights));
+  known.set(matrix, statistics);
+  return statistics;
+}
+
+async function compute(matrix: SparseMatrix, geneWeights?: ArrayLike<number>): Promise<MatrixStatistics> {
+  const { cellCount, geneCount, batchSizes } = matrix;
+  const cells: CellStatistics = {
+    total: new Float64Array(cellCount),
+    sumOfSquares: new Float64Array(cellCount),
+    detected: new Int32Array(cellCount),
+    weightedTotal: new Float64Array(cellCount),
+  };
+  const batches = batchSizes.map(() => ({ least: 0, most: 0, hasFractions: false }));
+  const genes = new GeneSums(geneCount);
+  const blank = new Float64Array(FIELDS * geneCount);
+  if (geneWeights) for (let gene = 0; gene < geneCount; gene++) blank[FIELDS * gene + 3] = geneWeights[gene];
+
+  await matrix.pass(
+    async (lane, view, { rows }) => {
+      const [byCell, byGene, range] = [lane.zeros(8 * FIELDS * rows), lane.put(blank), lane.zeros(12)];
+      await lane.call('statistics', view, byCell, byGene, range);
+      return {
+        byCell: lane.view(Float64Array, byCell, FIELDS * rows),
+        byGene: lane.view(Float64Array, byGene, blank.length),
+        range: lane.view(Float32Array, range, 3),
+      };
+    },
+    ({ byCell, byGene, range }, { batch, start, firstRow, rows }) => {
+      for (let row = 0; row < rows; row++) {
+        cells.total[firstRow + row] = byCell[FIELDS * row];
+        cells.sumOfSquares[firstRow + row] = byCell[FIELDS * row + 1];
+        cells.detected[firstRow + row] = byCell[FIELDS * row + 2];
+        cells.weightedTotal[firstRow + row] = byCell[FIELDS * row + 3];
+      }
+      genes.add(byGene);
+      if (start + rows === batchSizes[batch]) genes.endBatch(batchSizes[batch]);
+      const seen = batches[batch];
+      seen.least = Math.min(seen.least, range[0]);
+      seen.most = Math.max(seen.most, range[1]);
+      seen.hasFractions ||= range[2] > 0;
+    },
+  );
+  return { cells, genes: genes.summarize(cellCount), batches };
+}
+
+class GeneSums {
+  readonly #sum: Float64Array;
+  readonly #batchSum: Float64Array;
+  readonly #squares: Float64Array;
+  /** Σ n mean² over the finished batches. */
+  readonly #batchMeanSquares: Float64Array;
+  readonly #detected: Int32Array;
+
+  constructor(geneCount: number) {
+    this.#sum = new Float64Array(geneCount);
+    this.#batchSum = new Float64Array(geneCount);
+    this.#squares = new Float64Array(geneCount);
+    this.#batchMeanSquares = new Float64Array(geneCount);
+    this.#detected = new Int32Array(geneCount);
+  }
+
+  add(byGene: Float64Array): void {
+    const [sum, squares, detected] = [this.#batchSum, this.#squares, this.#detected];
+    for (let gene = 0; gene < sum.length; gene++) {
+      sum[gene] += byGene[FIELDS * gene];
+      squares[gene] += byGene[FIELDS * gene + 1];
+      detected[gene] += byGene[FIELDS * gene + 2];
+    }
+  }
+
+  endBatch(size: number): void {
+    this.#batchSum.forEach((sum, gene) => {
+      this.#sum[gene] += sum;
+      this.#batchMeanSquares[gene] += (sum * sum) / size;
+    });
+    this.#batchSum.fill(0);
+  }
+
+  summarize(cellCount: number): GeneStatistics {
+    const mean = this.#sum.map((sum) => sum / Math.max(1, cellCount));
+    const about = (centreSquares: (gene: number) => number): Float64Array =>
+      this.#squares.map((squares, gene) => Math.max(0, squares - centreSquares(gene)) / Math.max(1, cellCount - 1));
+    return {
+      mean,
+      variance: about((gene) => this.#sum[gene] * mean[gene]),
+      withinBatchVariance: about((gene) => this.#batchMeanSquares[gene]),
+      detected: this.#detected,
+    };
+  }
+}

@@ -1,0 +1,4 @@
+export type { ProgressEvent, RunSummary, StageContext } from './context.js';
+export { pipeline, type Pipeline } from './pipeline.js';
+export type { RunOptions } from './run.js';
+export { defineStage, pathOption, type Stage, type StageDefinition, type StageFactory } from './stage.js';
