@@ -1,0 +1,6 @@
+import type { Command } from '../command.js';
+
+export const command: Command = {
+  describe: (parser) => parser,
+  run: () => Promise.reject(new Error('unbatch inspect is not built yet.')),
+};

@@ -1,0 +1,22 @@
+import type { Stage } from '@unbatch/core';
+import type { Argv, Options } from 'yargs';
+import type { Arguments } from '../command.js';
+
+/** A part of `correct`: its flags, and the stages that they call for. */
+export interface Part {
+  /** The heading of its flags in `--help`. */
+  readonly title: string;
+  readonly flags: Record<string, Options>;
+  stages(args: Arguments): Stage[] | Promise<Stage[]>;
+}
+
+export function describeParts(parser: Argv, parts: readonly Part[]): Argv {
+  for (const { title, flags } of parts) parser.options(flags).group(Object.keys(flags), `${title}:`);
+  return parser;
+}
+
+export async function stagesOf(parts: readonly Part[], args: Arguments): Promise<Stage[]> {
+  const stages: Stage[] = [];
+  for (const part of parts) stages.push(...(await part.stages(args)));
+  return stages;
+}

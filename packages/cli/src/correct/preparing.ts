@@ -1,0 +1,44 @@
+import { InputError } from '@unbatch/core';
+import { filter, normalize, pca } from '@unbatch/dmatch';
+import { readBytes } from '@unbatch/io';
+import { text } from 'node:stream/consumers';
+import { stageFlags } from '../flags.js';
+import type { Part } from './part.js';
+
+const filtering = stageFlags(filter, ['minCells', 'minGenes']);
+const normalizing = stageFlags(normalize, [
+  ['total', 'scale-to'],
+  ['base', 'log-base'],
+]);
+const reducing = stageFlags(pca, ['genes', 'components']);
+
+async function readGeneList(path: string): Promise<string[]> {
+  const names = (await text(readBytes(path)))
+    .split(/[\r\n]+/)
+    .map((line) => line.trim().replace(/^"(.*)"$/, '$1'))
+    .filter(Boolean);
+  if (names.length === 0) throw new InputError(`${path} names no gene.`, 'Write one gene on each line.');
+  return names;
+}
+
+export const preparing: Part = {
+  title: 'Preparing',
+  flags: {
+    ...filtering.flags,
+    ...normalizing.flags,
+    ...reducing.flags,
+    genes: {
+      ...reducing.flags.genes,
+      describe: 'How many of the most variable genes to use, all, or a file with one gene on each line',
+    },
+  },
+  async stages(args) {
+    const { genes } = args;
+    const isFile = typeof genes === 'string' && genes !== 'all' && !Number.isFinite(Number(genes));
+    return [
+      filtering.stage(args),
+      normalizing.stage(args),
+      reducing.stage(args, isFile ? { genes: await readGeneList(genes) } : {}),
+    ];
+  },
+};

@@ -1,0 +1,23 @@
+import { InputError } from '@unbatch/core';
+import { read } from '@unbatch/io';
+import { existsSync } from 'node:fs';
+import { stageFlags } from '../flags.js';
+import type { Part } from './part.js';
+
+const reader = stageFlags(read, ['values']);
+
+/** `PATH` or `NAME=PATH`. A path that exists is never taken apart. */
+function parseInput(word: string): string | { name: string; path: string } {
+  const match = /^([^=]+)=(.+)$/s.exec(word);
+  return match && !existsSync(word) ? { name: match[1], path: match[2] } : word;
+}
+
+export const reading: Part = {
+  title: 'Reading',
+  flags: reader.flags,
+  stages(args) {
+    const words = (args.inputs ?? []) as string[];
+    if (words.length === 0) throw new InputError('no input is given.', 'Name one matrix or 10x folder for each batch.');
+    return [reader.stage(args, { inputs: words.map(parseInput) })];
+  },
+};

@@ -1,0 +1,59 @@
+import { createStage, InputError, type Stage, type StageDefinition } from '@unbatch/core';
+import type { Options } from 'yargs';
+import { z } from 'zod';
+import type { Arguments } from './command.js';
+
+/** The flags of a stage, drawn from its schema. */
+export interface StageFlags {
+  readonly flags: Record<string, Options>;
+  /** The stage with what the flags say, and then `extra`. */
+  stage(args: Arguments, extra?: Record<string, unknown>): Stage;
+}
+
+const flagName = (option: string): string => option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
+/** Offers the named options as flags: `minCells` as `--min-cells`, or under another name as `['total', 'scale-to']`. */
+export function stageFlags(
+  { definition }: { readonly definition: StageDefinition },
+  offered: readonly (string | readonly [option: string, flag: string])[],
+): StageFlags {
+  const fields = offered.map((entry) => {
+    const [option, flag] = typeof entry === 'string' ? [entry, flagName(entry)] : entry;
+    return { option, flag, schema: definition.options.shape[option] as z.ZodType };
+  });
+  return {
+    flags: Object.fromEntries(fields.map(({ flag, schema }) => [flag, describeFlag(schema)])),
+    stage(args, extra = {}) {
+      const given = fields
+        .filter(({ option, flag }) => args[flag] !== undefined && !(option in extra))
+        .map(({ option, flag, schema }): [string, unknown] => [option, interpret(args[flag], flag, schema)]);
+      return createStage(definition, { ...Object.fromEntries(given), ...extra });
+    },
+  };
+}
+
+/** Defaults are shown but not set, so that a preset can tell what the user gave. */
+function describeFlag(schema: z.ZodType): Options {
+  const json = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' });
+  const fallback = json.default as string | number | boolean | undefined;
+  return {
+    describe: json.description,
+    ...(json.type === 'boolean' ? { type: 'boolean' } : { type: 'string', requiresArg: true }),
+    ...(json.enum && { choices: json.enum as string[] }),
+    ...(fallback !== undefined && fallback !== false && { defaultDescription: String(fallback) }),
+  };
+}
+
+/** A word on the command line may stand for a number, itself or a list. The schema decides. */
+function interpret(value: unknown, flag: string, schema: z.ZodType): unknown {
+  if (Array.isArray(value)) throw new InputError(`--${flag} is given more than once.`, 'Give it once.');
+  if (typeof value !== 'string') return value;
+  const words = value.split(',').map((word) => word.trim());
+  const numbers = words.map((word) => (word === '' ? NaN : Number(word)));
+  const isNumeric = numbers.every(Number.isFinite);
+  const readings = [...(isNumeric ? [...(words.length === 1 ? numbers : []), numbers] : []), value, words];
+  const reading = readings.find((reading) => schema.safeParse(reading).success);
+  if (reading !== undefined) return reading;
+  const reason = schema.safeParse(readings[0]).error?.issues[0].message;
+  throw new InputError(`--${flag} ${value} is not valid: ${reason}.`, `${schema.description}.`);
+}

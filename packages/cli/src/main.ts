@@ -1,0 +1,104 @@
+import yargs, { type Argv, type Options } from 'yargs';
+import manifest from '../../../package.json' with { type: 'json' };
+import type { Arguments, Command } from './command.js';
+import { COMMANDS } from './commands/list.js';
+import { printable } from './printable.js';
+
+const EXIT = { done: 0, ourFault: 1, badInput: 2, interrupted: 130 } as const;
+
+const GLOBAL_FLAGS: Record<string, Options> = {
+  threads: { type: 'number', requiresArg: true, describe: 'Worker threads', defaultDescription: 'the cores, up to 8' },
+  memory: {
+    type: 'string',
+    requiresArg: true,
+    describe: 'Keep this much parsed data in memory and the rest on disk',
+    defaultDescription: '1G',
+  },
+  seed: { type: 'number', requiresArg: true, describe: 'The same seed gives the same bytes', defaultDescription: '1' },
+  backend: { choices: ['wasm', 'cpu', 'tensorflow'], describe: 'Where tensors run', defaultDescription: 'wasm' },
+  force: { type: 'boolean', describe: 'Replace earlier results' },
+  quiet: { type: 'boolean', describe: 'Print only warnings and errors' },
+  json: { type: 'boolean', describe: 'Print the result as JSON on standard output' },
+};
+
+class UsageError extends Error {}
+
+/** Only the called command is loaded, which keeps `--help` quick. */
+function buildParser(argv: string[], onLoad: (command: Command) => void): Argv {
+  const parser = yargs(argv)
+    .scriptName('unbatch')
+    .usage('Removes batch effects from gene-expression data.\n\nUsage: $0 <command> [options]')
+    .parserConfiguration({
+      'camel-case-expansion': false,
+      'parse-positional-numbers': false,
+      'dot-notation': false,
+      'greedy-arrays': false,
+    })
+    .options(GLOBAL_FLAGS)
+    .group([...Object.keys(GLOBAL_FLAGS), 'help', 'version'], 'Everywhere:')
+    .example('$0 demo', 'See it work on simulated data')
+    .example('$0 correct ctrl/ stim.csv.gz --out results', 'Align two batches')
+    .example('$0 correct --help', "See a command's options")
+    .version(manifest.version)
+    .alias('help', 'h')
+    .locale('en')
+    .wrap(Math.min(120, process.stdout.columns || 120))
+    .demandCommand(1, 'Name a command.')
+    .recommendCommands()
+    .strict()
+    .exitProcess(false)
+    .fail((message: string | null, error?: Error) => {
+      throw message === null && error ? error : new UsageError(message ?? undefined);
+    });
+  for (const { usage, summary, load } of COMMANDS) {
+    parser.command(usage, summary, async (inner: Argv) => {
+      const { command } = await load();
+      onLoad(command);
+      return command.describe(inner);
+    });
+  }
+  return parser;
+}
+
+/** Runs the command line and returns the exit code. */
+export async function main(argv: string[]): Promise<number> {
+  const interruption = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => interruption.abort());
+  // A reader such as `head` may close the pipe early, which is no failure.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', (error: NodeJS.ErrnoException) => {
+      if (error.code !== 'EPIPE') throw error;
+    });
+  }
+  try {
+    let command: Command | undefined;
+    const args: Arguments = await buildParser(argv, (loaded) => (command = loaded)).parseAsync();
+    if (args.help || args.version || !command) return EXIT.done;
+    const { Session } = await import('./session.js');
+    await command.run(args, new Session(args, argv, interruption.signal));
+    return EXIT.done;
+  } catch (error) {
+    return interruption.signal.aborted
+      ? fail(EXIT.interrupted, 'interrupted. Nothing was written.')
+      : explain(error, argv);
+  }
+}
+
+function explain(error: unknown, argv: string[]): number {
+  if (error instanceof UsageError) {
+    const name = COMMANDS.map(({ usage }) => usage.split(' ')[0]).find((name) => name === argv[0]);
+    return fail(EXIT.badInput, `error: ${error.message}\n  See "unbatch ${name ? `${name} ` : ''}--help".`);
+  }
+  // By name, since a plugin may bring its own copy of the class.
+  if (error instanceof Error && error.name === 'InputError') return fail(EXIT.badInput, `error: ${error.message}`);
+  const details = error instanceof Error ? error.stack : String(error);
+  return fail(
+    EXIT.ourFault,
+    `unbatch ${manifest.version} failed through a fault of its own. Please report it:\n${details}`,
+  );
+}
+
+function fail(code: number, message: string): number {
+  process.stderr.write(`${printable(message)}\n`);
+  return code;
+}

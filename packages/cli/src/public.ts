@@ -1,0 +1,4 @@
+export * from '@unbatch/core/public';
+export * from '@unbatch/dmatch/public';
+export * from '@unbatch/io/public';
+export * from './pipelines/public.js';

@@ -1,0 +1,60 @@
+import {
+  defineStage,
+  InputError,
+  statisticsOf,
+  type Dataset,
+  type Normalization,
+  type SparseMatrix,
+} from '@unbatch/core';
+import { z } from 'zod';
+
+const DEFAULT_TOTAL = 10_000;
+
+export interface NormalizeOptions extends Partial<Normalization> {
+  /** For each batch, whether it is log-normalised already and so stays as it is. */
+  readonly logged?: readonly boolean[];
+}
+
+/** Scales each cell to `total` and takes the logarithm of 1 + x. Zeros stay zero, so the matrix stays sparse. */
+export async function logNormalize(
+  counts: SparseMatrix,
+  { total = DEFAULT_TOTAL, base = Math.E, logged = [] }: NormalizeOptions = {},
+): Promise<SparseMatrix> {
+  const { cells, batches } = await statisticsOf(counts);
+  const factors = cells.total.map((sum) => (sum > 0 ? total / sum : 0));
+  let start = 0;
+  counts.batchSizes.forEach((size, batch) => {
+    if (logged[batch]) factors.fill(1, start, start + size);
+    else if (batches[batch].least < 0) {
+      throw new InputError(
+        `batch ${batch + 1} has negative values, which have no logarithm.`,
+        'Give counts, or pass --values log.',
+      );
+    }
+    start += size;
+  });
+  return counts.scaleCells(factors).log1p(base, (batch) => !logged[batch]);
+}
+
+export const normalize = defineStage({
+  name: 'normalize',
+  description:
+    'Scales each cell to the same total and takes the logarithm of 1 + x, in batches that are not logged yet.',
+  options: z.object({
+    total: z.number().positive().max(1e12).default(DEFAULT_TOTAL).describe('Scale each cell to this many counts'),
+    base: z
+      .union([z.literal('e'), z.number().gt(1)])
+      .default('e')
+      .describe('The base of the logarithm: e, or a number'),
+  }),
+  needs: ['counts', 'batches'],
+  gives: ['expression', 'normalization'],
+  async run(
+    { counts, batches }: Pick<Dataset, 'counts' | 'batches'>,
+    { total, base },
+  ): Promise<{ expression: SparseMatrix; normalization: Normalization }> {
+    const normalization = { total, base: base === 'e' ? Math.E : base };
+    const logged = batches.map(({ values }) => values === 'log');
+    return { expression: await logNormalize(counts, { ...normalization, logged }), normalization };
+  },
+});

@@ -1,0 +1,88 @@
+import {
+  columnIn,
+  defineStage,
+  InputError,
+  plural,
+  statisticsOf,
+  truncatedSvd,
+  withColumns,
+  type Pca,
+  type SparseMatrix,
+  type Table,
+} from '@unbatch/core';
+import { z } from 'zod';
+import { listedGenes, mostVariableGenes } from './select-genes.js';
+
+const options = z.object({
+  genes: z
+    .union([z.int().min(1), z.literal('all'), z.array(z.string()).min(1)])
+    .default(2000)
+    .describe('The genes to use: how many of the most variable within batches, all, or their names'),
+  components: z.int().min(1).max(500).default(30).describe('How many principal components to keep'),
+});
+
+export interface PcaOptions extends Omit<z.input<typeof options>, 'genes'> {
+  /** A count, all, or columns of the matrix. */
+  readonly genes?: number | 'all' | Int32Array;
+  readonly seed?: number;
+  readonly onProgress?: (fraction: number) => void;
+}
+
+/** Centres the chosen genes, without scaling them, and takes as many of the components as the data has. */
+export async function principalComponents(
+  expression: SparseMatrix,
+  { genes = 2000, components = 30, seed, onProgress }: PcaOptions = {},
+): Promise<Pca> {
+  const { mean, variance, withinBatchVariance } = (await statisticsOf(expression)).genes;
+  const used =
+    typeof genes === 'object' ? genes : mostVariableGenes(withinBatchVariance, genes === 'all' ? Infinity : genes);
+  const sumOfSquares = used.reduce((sum, gene) => sum + variance[gene], 0) * (expression.cellCount - 1);
+  if (!(sumOfSquares > 0)) {
+    throw new InputError(
+      'the cells do not differ in any selected gene.',
+      'Check the inputs, or select other genes with --genes.',
+    );
+  }
+  const svd = await truncatedSvd(expression.selectGenes(used), {
+    components: Math.min(components, used.length, expression.cellCount - 1),
+    means: Float64Array.from(used, (gene) => mean[gene]),
+    seed,
+    onProgress,
+  });
+  return { ...svd, genes: used, varianceExplained: svd.singularValues.map((value) => value ** 2 / sumOfSquares) };
+}
+
+export const pca = defineStage({
+  name: 'pca',
+  description: 'Selects genes and takes their principal components.',
+  options,
+  needs: ['expression', 'genes'],
+  gives: ['pca', 'genes'],
+  async run(
+    { expression, genes }: { expression: SparseMatrix; genes: Table },
+    { genes: wanted, components },
+    context,
+  ): Promise<{ pca: Pca; genes: Table }> {
+    const result = await principalComponents(expression, {
+      genes: Array.isArray(wanted) ? listedGenes(columnIn(genes, 'gene'), wanted, context.warn) : wanted,
+      components,
+      seed: context.seed,
+      onProgress: context.progress,
+    });
+    const kept = result.scores.columns;
+    if (kept < components) {
+      context.warn(
+        `${plural(expression.cellCount, 'cell')} and ${plural(result.genes.length, 'gene')} allow only ` +
+          `${plural(kept, 'component')}, not ${components}. Pass --components ${kept} to say so yourself.`,
+      );
+    }
+    context.record({
+      pca: { genes: result.genes.length, singularValues: [...result.singularValues] },
+      varianceExplained: [...result.varianceExplained],
+    });
+    const { mean, variance } = (await statisticsOf(expression)).genes;
+    const selected = Array<boolean>(genes.numRows()).fill(false);
+    for (const gene of result.genes) selected[gene] = true;
+    return { pca: result, genes: withColumns(genes, { selected, mean, variance }) };
+  },
+});

@@ -1,0 +1,102 @@
+import {
+  allocateTriplets,
+  formatCount,
+  InputError,
+  MatrixBuilder,
+  packTriplets,
+  type Engine,
+  type StoredMatrix,
+} from '@unbatch/core';
+import type { LineReader } from './lines.js';
+import { OUTCOME_BYTES, readOutcome, type Outcome } from './outcome.js';
+
+export interface MatrixMarketHeader {
+  readonly rows: number;
+  readonly columns: number;
+  readonly entries: number;
+}
+
+const SHORTEST_LINE_BYTES = 6;
+
+export async function readMatrixMarketHeader(lines: LineReader, path: string): Promise<MatrixMarketHeader> {
+  const banner = (await lines.line()) ?? '';
+  if (!/^%%MatrixMarket\s+matrix\s+coordinate\s+(integer|real|double)\s+general\s*$/i.test(banner)) {
+    throw new InputError(
+      `${path}, line 1: this is not a general Matrix Market file of coordinates.`,
+      'It should start with "%%MatrixMarket matrix coordinate integer general", as Cell Ranger writes it.',
+    );
+  }
+  let line;
+  do line = await lines.line();
+  while (line !== undefined && /^\s*(%|$)/.test(line));
+  const sizes = /^\s*(\d+)\s+(\d+)\s+(\d+)\s*$/.exec(line ?? '');
+  if (!sizes) {
+    throw new InputError(
+      `${path}, line ${lines.lineCount}: the sizes of the matrix are missing.`,
+      'The first line after the comments should count its rows, columns and entries.',
+    );
+  }
+  return { rows: Number(sizes[1]), columns: Number(sizes[2]), entries: Number(sizes[3]) };
+}
+
+/** Parses the entries after the header, on the worker threads. The header's sizes must have been checked. */
+export async function readMatrixMarketEntries(
+  lines: LineReader,
+  path: string,
+  header: MatrixMarketHeader,
+  engine: Engine,
+  cellsInRows: boolean = false,
+): Promise<StoredMatrix> {
+  const [cellCount, geneCount] = cellsInRows ? [header.rows, header.columns] : [header.columns, header.rows];
+  const builder = new MatrixBuilder(engine, cellCount);
+  let lineCount = lines.lineCount;
+  let entryCount = 0;
+  await engine.pool.map(
+    lines.pieces(),
+    async (lane, { parts, length }) => {
+      const text = lane.putAll(parts);
+      const triplets = allocateTriplets(lane, length / SHORTEST_LINE_BYTES + 1);
+      const [rows, columns] = cellsInRows ? [triplets.cells, triplets.genes] : [triplets.genes, triplets.cells];
+      const result = lane.zeros(OUTCOME_BYTES);
+      await lane.call(
+        'parseCoordinates',
+        text,
+        length,
+        header.rows,
+        header.columns,
+        rows,
+        columns,
+        triplets.values,
+        result,
+      );
+      const outcome = readOutcome(lane, result);
+      const indexLimit = Math.max(cellCount, geneCount);
+      return { outcome, records: await packTriplets(lane, triplets, { count: outcome.entries, indexLimit }) };
+    },
+    ({ outcome, records }, _, lane) => {
+      lineCount += outcome.lines;
+      entryCount += outcome.entries;
+      if (outcome.problem) throw explain(outcome, `${path}, line ${formatCount(lineCount + 1)}`, header);
+      if (entryCount > header.entries) throw miscounted(path, 'more than that', header);
+      builder.add(records, lane, geneCount);
+    },
+  );
+  if (entryCount < header.entries) throw miscounted(path, `only ${formatCount(entryCount)}`, header);
+  return builder.finish(cellCount, geneCount);
+}
+
+function miscounted(path: string, found: string, { entries }: MatrixMarketHeader): InputError {
+  return new InputError(
+    `${path} declares ${formatCount(entries)} entries and holds ${found}.`,
+    'It is truncated or was edited. Copy or export it again.',
+  );
+}
+
+function explain({ problem, field, text }: Outcome, place: string, { rows, columns }: MatrixMarketHeader): InputError {
+  const [word] = text.split(/\s/);
+  const advice = 'Each line should hold a row, a column and a value. Copy or export the file again.';
+  if (problem === 'notANumber') return new InputError(`${place}: "${word}" is not a finite number.`, advice);
+  if (problem !== 'outOfRange') return new InputError(`${place}: the line does not have three fields.`, advice);
+  const [noun, count] = field === 0 ? ['row', rows] : ['column', columns];
+  return new InputError(`${place}: there is no ${noun} ${word}; the header declares ${formatCount(count)}.`, advice);
+}

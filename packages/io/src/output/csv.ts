@@ -1,0 +1,77 @@
+import { columnIn, sliceRows, type KernelPool, type Matrix, type Table } from '@unbatch/core';
+
+/** float32 holds a little over seven. */
+const SIGNIFICANT_DIGITS = 7;
+const LONGEST_NUMBER_BYTES = 17;
+const VALUES_PER_PIECE = 1 << 17;
+
+/** Takes the next bytes of a file. They may be overwritten once it returns. */
+export type Sink = (bytes: Uint8Array) => void | Promise<void>;
+
+/** Quotes where needed, and puts an apostrophe before text that a spreadsheet would run as a formula. */
+export function csvField(text: string, separator: string = ','): string {
+  const defused = /^[=+\-@\t\r]./s.test(text) && !Number.isFinite(Number(text)) ? `'${text}` : text;
+  return /["\r\n]/.test(defused) || defused.includes(separator) ? `"${defused.replaceAll('"', '""')}"` : defused;
+}
+
+export function csvLine(fields: readonly string[], separator: string = ','): Buffer {
+  return Buffer.from(`${fields.map((field) => csvField(field, separator)).join(separator)}\n`);
+}
+
+/** A missing or non-finite value is an empty field. */
+export function csvValue(value: unknown): string {
+  if (typeof value === 'string') return csvField(value);
+  if (typeof value === 'number') {
+    if (Number.isInteger(value)) return String(value);
+    return Number.isFinite(value) ? String(Number(value.toPrecision(SIGNIFICANT_DIGITS))) : '';
+  }
+  if (typeof value === 'boolean' || typeof value === 'bigint') return String(value);
+  return value == null ? '' : csvField(value instanceof Date ? value.toISOString() : JSON.stringify(value));
+}
+
+export async function writeTableCsv(sink: Sink, table: Table): Promise<void> {
+  const plain = table.reify();
+  const columns = plain.columnNames().map((name) => columnIn(plain, name));
+  await sink(csvLine(plain.columnNames()));
+  const step = Math.ceil(VALUES_PER_PIECE / Math.max(1, columns.length));
+  for (let start = 0; start < plain.numRows(); start += step) {
+    let text = '';
+    for (let row = start; row < Math.min(plain.numRows(), start + step); row++) {
+      for (let c = 0; c < columns.length; c++)
+        text += csvValue(columns[c][row]) + (c + 1 < columns.length ? ',' : '\n');
+    }
+    await sink(Buffer.from(text));
+  }
+}
+
+/** Writes a line for each row: its label, which must be escaped already, and its values, formatted on the workers. */
+export async function writeMatrixRows(
+  sink: Sink,
+  pool: KernelPool,
+  matrix: Matrix,
+  labelOf: (row: number) => string,
+  { separator = ',', digits = SIGNIFICANT_DIGITS }: { separator?: string; digits?: number } = {},
+): Promise<void> {
+  const step = Math.ceil(VALUES_PER_PIECE / Math.max(1, matrix.columns));
+  await pool.map(
+    Array(Math.ceil(matrix.rows / step)).keys(),
+    async (lane, piece) => {
+      const { rows, columns, values } = sliceRows(matrix, piece * step, Math.min(matrix.rows, (piece + 1) * step));
+      for (let i = 0; i < values.length; i++) {
+        if (!Number.isFinite(values[i]))
+          throw new RangeError(`A result for ${labelOf(piece * step + Math.floor(i / columns))} is not finite.`);
+      }
+      const labels = Array.from({ length: rows }, (_, row) => labelOf(piece * step + row));
+      let end = 0;
+      const labelEnds = Uint32Array.from(labels, (label) => (end += Buffer.byteLength(label)));
+      const inputs = [lane.put(Buffer.from(labels.join(''))), lane.put(labelEnds), lane.put(values)];
+      const out = lane.allocate(end + LONGEST_NUMBER_BYTES * (values.length + rows));
+      return lane.view(
+        Uint8Array,
+        out,
+        await lane.call('formatRows', ...inputs, rows, columns, separator.charCodeAt(0), digits, out),
+      );
+    },
+    (bytes) => sink(bytes),
+  );
+}

@@ -1,0 +1,82 @@
+import {
+  columnIn,
+  defineStage,
+  pathOption,
+  takeRows,
+  withColumns,
+  type Cells,
+  type Dataset,
+  type KernelPool,
+  type Matrix,
+  type Pca,
+  type Table,
+} from '@unbatch/core';
+import { z } from 'zod';
+import { csvField, csvLine, writeMatrixRows, writeTableCsv, type Sink } from './csv.js';
+import { inputOrder, withDropped } from './input-order.js';
+import { checkResultsFolder, openResultsFolder, type ResultsFolder } from './results-folder.js';
+
+interface Writable extends Cells, Partial<Pick<Dataset, 'genes' | 'droppedGenes'>> {
+  readonly pca?: Pick<Pca, 'scores'> & Partial<Pca>;
+  readonly embedding?: Matrix;
+}
+
+const componentNames = (count: number): string[] =>
+  Array.from({ length: count }, (_, component) => `PC${component + 1}`);
+
+/** Writes `cell,batch` and then the matrix's columns, with the cells in the order of the input. */
+export async function writeCellMatrix(
+  sink: Sink,
+  pool: KernelPool,
+  cells: Table,
+  matrix: Matrix,
+  columnNames: readonly string[] = componentNames(matrix.columns),
+): Promise<void> {
+  const [names, batches] = ['cell', 'batch'].map((column) => columnIn<string>(cells, column));
+  const order = inputOrder(cells);
+  const ordered = order.every((row, place) => row === place) ? matrix : takeRows(matrix, order);
+  await sink(csvLine(['cell', 'batch', ...columnNames]));
+  await writeMatrixRows(
+    sink,
+    pool,
+    ordered,
+    (place) => `${csvField(names[order[place]])},${csvField(batches[order[place]])}`,
+  );
+}
+
+function withLoadings(genes: Table, { genes: used, loadings }: Partial<Pca> = {}): Table {
+  if (!used || !loadings) return genes;
+  const columns = componentNames(loadings.columns).map((name, component): [string, Float32Array] => {
+    const column = new Float32Array(genes.numRows()).fill(NaN);
+    used.forEach((gene, row) => (column[gene] = loadings.values[row * loadings.columns + component]));
+    return [name, column];
+  });
+  return withColumns(genes, Object.fromEntries(columns));
+}
+
+export const write = defineStage({
+  name: 'write',
+  description: 'Writes the embeddings, the cell and gene tables and summary.json to a folder, whole or not at all.',
+  options: z.object({
+    out: pathOption().describe('The folder for the results'),
+    force: z.boolean().default(false).describe('Replace earlier results'),
+  }),
+  needs: ['cells', 'batches'],
+  gives: ['output'],
+  check: ({ out, force }) => checkResultsFolder(out, force),
+  async run(results: Writable, { out, force }, context): Promise<{ output: ResultsFolder }> {
+    const { cells, genes, pca, embedding } = results;
+    const output = openResultsFolder(out, force, context);
+    if (embedding) await output.write('embedding.csv', (sink) => writeCellMatrix(sink, context.pool, cells, embedding));
+    context.progress(1 / 3);
+    if (pca) await output.write('pca.csv', (sink) => writeCellMatrix(sink, context.pool, cells, pca.scores));
+    context.progress(2 / 3);
+    await output.write('cells.csv', (sink) => writeTableCsv(sink, withDropped(cells, results.droppedCells)));
+    if (genes) {
+      await output.write('genes.csv', (sink) =>
+        writeTableCsv(sink, withDropped(withLoadings(genes, pca), results.droppedGenes)),
+      );
+    }
+    return { output };
+  },
+});
