@@ -122,7 +122,8 @@ export function parseCoordinates(
         const row = digitsValue(position + start, first - start) - 1;
         const column = digitsValue(position + first + 1, second - first - 1) - 1;
         if (row >= rowCount || column >= columnCount) break;
-        const slot = (<usize>entries++) << 2;
+        const slot = (<usize>entries) << 2;
+        entries++;
         store<u32>(rows + slot, row);
         store<u32>(columns + slot, column);
         store<f32>(values + slot, <f32>(<i32>digitsValue(position + second + 1, third - second - 1)));

@@ -12,14 +12,23 @@ export class SparseMatrix {
   readonly batchSizes: readonly number[];
   /** @internal */
   readonly engine: Engine;
-  readonly #views: readonly BatchView[];
+  /** @internal */
+  readonly views: readonly BatchView[];
 
   private constructor(engine: Engine, views: readonly BatchView[], geneCount: number) {
     this.engine = engine;
-    this.#views = views;
+    this.views = views;
     this.geneCount = geneCount;
     this.batchSizes = views.map((view) => view.cells.length);
     this.cellCount = this.batchSizes.reduce((sum, size) => sum + size, 0);
+  }
+
+  /**
+   * The views are trusted: the kernels check no bounds.
+   * @internal
+   */
+  static fromViews(engine: Engine, views: readonly BatchView[], geneCount: number): SparseMatrix {
+    return new SparseMatrix(engine, views, geneCount);
   }
 
   /**
@@ -49,7 +58,7 @@ export class SparseMatrix {
       if (newColumn[genes[column]] >= 0) throw new RangeError(`Gene ${genes[column]} is selected twice.`);
       newColumn[genes[column]] = column;
     }
-    const views = this.#views.map((view) => {
+    const views = this.views.map((view) => {
       const columnOfGene = view.columnOfGene.map((column) => (column < 0 ? -1 : newColumn[column]));
       return { ...view, columnOfGene, hasRepeats: view.hasRepeats && repeatsAColumn(columnOfGene, genes.length) };
     });
@@ -106,12 +115,12 @@ export class SparseMatrix {
     const { pool, store } = this.engine;
     const load = async (lane: Lane, span: Span): Promise<Result> =>
       work(lane, loadSpan(lane, store, span, this.geneCount), span);
-    return pool.map(spansOf(this.#views), load, consume);
+    return pool.map(spansOf(this.views), load, consume);
   }
 
   #withViews(change: (view: BatchView, firstRow: number, batch: number) => BatchView): SparseMatrix {
     let firstRow = 0;
-    const views = this.#views.map((view, batch) => {
+    const views = this.views.map((view, batch) => {
       const changed = change(view, firstRow, batch);
       firstRow += view.cells.length;
       return changed;
