@@ -14,6 +14,8 @@ import {
 } from './numbers';
 
 const PERCENT: u32 = 37;
+const LOW_NIBBLES: u64 = u64.MAX_VALUE / 0x11;
+const LOW_BYTES: u64 = u64.MAX_VALUE / 0x101;
 
 /** One bit for each of 16 bytes that is not a digit. */
 // @inline
@@ -25,8 +27,9 @@ function nonDigits(position: usize): u64 {
 /** The value of 1 to 8 digits: neighbouring digits, then pairs, then fours are joined by one product each. */
 // @inline
 function digitsValue(position: usize, length: u32): u32 {
-  let word = (load<u64>(position) << (<u64>(64 - (length << 3)))) & 0x0f0f0f0f0f0f0f0f;
-  word = ((word * 2561) >> 8) & 0x00ff00ff00ff00ff;
+  const unusedBits: u64 = 64 - 8 * length;
+  let word = (load<u64>(position) << unusedBits) & LOW_NIBBLES;
+  word = ((word * 2561) >> 8) & LOW_BYTES;
   word = ((word * 6553601) >> 16) & 0x0000ffff0000ffff;
   return <u32>((word * 42949672960001) >> 32);
 }

@@ -52,16 +52,18 @@ async function load(backend: Backend): Promise<Tensors> {
 }
 
 /** The wasm back end adds process-wide listeners as it starts, which would change how the host program fails. */
-function withoutNewErrorListeners<Result>(start: () => Result): Result {
+async function withoutNewErrorListeners<Result>(start: () => Promise<Result>): Promise<Result> {
   const emitter: NodeJS.EventEmitter = process;
   const before = ['uncaughtException', 'unhandledRejection'].map((event) => ({
     event,
     kept: emitter.listeners(event),
   }));
-  const result = start();
+  const result = await start();
   for (const { event, kept } of before) {
     for (const listener of emitter.listeners(event)) {
-      if (!kept.includes(listener)) emitter.removeListener(event, listener as () => void);
+      // The host may have added one of its own meanwhile. Those of the back end only throw the error again.
+      if (!kept.includes(listener) && /throw (ex|reason)\b/.test(String(listener)))
+        emitter.removeListener(event, listener as () => void);
     }
   }
   return result;

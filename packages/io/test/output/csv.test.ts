@@ -1,0 +1,40 @@
+import { KernelPool, tableOf } from '@unbatch/core';
+import { expect, test } from 'vitest';
+import { csvField, withDropped, writeCellMatrix, writeTableCsv } from '../../src/index.js';
+
+async function written(write) {
+  let text = '';
+  await write((bytes) => void (text += Buffer.from(bytes).toString()));
+  return text;
+}
+
+test.each([
+  ['AAAC-1', 'AAAC-1'],
+  ['a,b', '"a,b"'],
+  ['say "x"', '"say ""x"""'],
+  ['=SUM(A1)', "'=SUM(A1)"],
+  ['@x', "'@x"],
+  ['-1', '-1'],
+])('the name %s is written as %s', (name, field) => expect(csvField(name)).toBe(field));
+
+test('cells come out in the order of the input', async () => {
+  const cells = tableOf({ index: [2, 0], cell: ['zé', 'x'], batch: ['a', 'b'] });
+  const matrix = { rows: 2, columns: 2, values: Float32Array.of(0.1, -250, 0, 1e-7) };
+  expect(await written((sink) => writeCellMatrix(sink, new KernelPool(), cells, matrix))).toBe(
+    'cell,batch,PC1,PC2\nx,b,0,1e-7\nzé,a,0.1,-250\n',
+  );
+});
+
+test('dropped rows return to their places, with the reason', async () => {
+  const kept = tableOf({ index: [0, 2], cell: ['x', 'z'], moved: Float32Array.of(0.1, NaN) });
+  const dropped = tableOf({ index: [1], cell: ['y'], dropped: ['no counts'] });
+  expect(await written((sink) => writeTableCsv(sink, withDropped(kept, [dropped])))).toBe(
+    'cell,moved,dropped\nx,0.1,\ny,,no counts\nz,,\n',
+  );
+});
+
+test('a result that is not finite is never written', async () => {
+  const cells = tableOf({ index: [0], cell: ['x'], batch: ['a'] });
+  const matrix = { rows: 1, columns: 1, values: Float32Array.of(NaN) };
+  await expect(writeCellMatrix(() => {}, new KernelPool(), cells, matrix)).rejects.toThrow(/x,a is not finite/);
+});
