@@ -1,1 +1,2 @@
-export {};
+export * from './hierarchical.js';
+export * from './tree.js';

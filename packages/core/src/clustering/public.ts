@@ -1,1 +1,2 @@
-export {};
+export { hierarchicalTree, type Linkage } from './hierarchical.js';
+export { cutTree, type Tree } from './tree.js';

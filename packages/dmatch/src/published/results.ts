@@ -1,0 +1,71 @@
+import type { Convergence, Matrix, Table, Tree } from '@unbatch/core';
+
+/** Each cell's correlation with each profile of a panel. */
+export interface Projection {
+  readonly profiles: readonly string[];
+  /** Cells x profiles. */
+  readonly correlations: Matrix;
+  /** The columns of the count matrix that were correlated. */
+  readonly genes: Int32Array;
+}
+
+/** Each cell's largest correlations, with zeros for the rest, in the profiles that enough cells use. */
+export interface PanelWeights {
+  readonly profiles: readonly string[];
+  /** Cells x profiles. */
+  readonly weights: Matrix;
+}
+
+export interface PanelTrees {
+  /** The row of each leaf of `cells`: every cell, or a sample where there are many. */
+  readonly sampled: Int32Array;
+  readonly cells: Tree;
+  /** Over the columns of the weights. */
+  readonly profiles: Tree;
+}
+
+/** One row of the table of clusters and batches. */
+export interface ClusterRow {
+  readonly cluster: number;
+  readonly batch: string;
+  readonly cells: number;
+  /** Of the batch's cells. */
+  readonly share: number;
+  /** The mean of -ln p from the Shapiro-Wilk test: lower is more Gaussian. Null where the cells are too few. */
+  readonly shapiro: number | null;
+  /** The profile with the largest total weight in the cluster. */
+  readonly profile: string | null;
+  /** Once anchors are chosen: whether these cells are one, and why or why not. */
+  readonly anchor?: boolean;
+  readonly reason?: string;
+}
+
+/** An Arquero table of `ClusterRow`s. */
+export type ClusterTable = Table;
+
+/** The motion x -> x R(angle) - shift of one batch in one pair of components, where R turns anticlockwise. */
+export interface PairMotion extends Convergence {
+  /** From 1. The last of an odd number stands alone, and is only shifted. */
+  readonly components: readonly number[];
+  /** In degrees. */
+  readonly angle: number;
+  readonly shift: readonly number[];
+  /** The divergence before any motion. `trace` starts after the best plain shift. */
+  readonly before: number;
+}
+
+export interface BatchMotion {
+  readonly batch: string;
+  readonly reference: string;
+  readonly anchors: readonly number[];
+  /** For each two anchors, the angle between the shifts that they ask for. A wide one signals a bad anchor. */
+  readonly anchorAngles: readonly { readonly anchors: readonly [number, number]; readonly degrees: number }[];
+  readonly pairs: readonly PairMotion[];
+}
+
+export interface RigidAlignment {
+  readonly method: 'rigid';
+  readonly reference: string;
+  /** One for each batch that moved. */
+  readonly motions: readonly BatchMotion[];
+}
