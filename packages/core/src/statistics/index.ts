@@ -1,1 +1,3 @@
-export {};
+export * from './dense-blocks.js';
+export * from './moments.js';
+export * from './panel.js';

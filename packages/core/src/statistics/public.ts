@@ -1,1 +1,2 @@
-export {};
+export type { DenseBlocks } from './dense-blocks.js';
+export type { Panel } from './panel.js';

@@ -1,0 +1,53 @@
+import {
+  defineStage,
+  mapEigenvalues,
+  momentsOf,
+  sparseTransposeMultiply,
+  statisticsOf,
+  zeroMatrix,
+  type Matrix,
+  type Pca,
+  type SparseMatrix,
+} from '@unbatch/core';
+import { z } from 'zod';
+
+/** A component with less than this share of the largest variance is float32 rounding, and gets no loadings. */
+const LEAST_VARIANCE_SHARE = 1e-9;
+
+/**
+ * Regresses every gene on the scores, with an intercept, and returns the slopes as genes x components. For the genes
+ * that the PCA used, these are its loadings.
+ */
+export async function regressGenes(expression: SparseMatrix, scores: Matrix): Promise<Matrix> {
+  const { rows: cells, columns: components } = scores;
+  const { mean: scoreMeans, covariance } = momentsOf(scores);
+  const inverse = mapEigenvalues(covariance, (variance, largest) =>
+    variance > LEAST_VARIANCE_SHARE * largest ? 1 / variance : 0,
+  ).values;
+  const { mean: geneMeans } = (await statisticsOf(expression)).genes;
+  const products = (await sparseTransposeMultiply(expression, scores)).values;
+
+  const loadings = zeroMatrix(expression.geneCount, components);
+  const covariances = new Float64Array(components);
+  for (let gene = 0; gene < loadings.rows; gene++) {
+    const start = gene * components;
+    for (let c = 0; c < components; c++) covariances[c] = products[start + c] / cells - geneMeans[gene] * scoreMeans[c];
+    for (let c = 0; c < components; c++) {
+      let slope = 0;
+      for (let k = 0; k < components; k++) slope += inverse[c * components + k] * covariances[k];
+      loadings.values[start + c] = slope;
+    }
+  }
+  return loadings;
+}
+
+export const geneLoadings = defineStage({
+  name: 'gene-loadings',
+  description: 'Regresses every gene on the uncorrected components, which is the way back from components to genes.',
+  options: z.object({}),
+  needs: ['expression', 'pca'],
+  gives: ['geneLoadings'],
+  async run(results: { expression: SparseMatrix; pca: Pick<Pca, 'scores'> }): Promise<{ geneLoadings: Matrix }> {
+    return { geneLoadings: await regressGenes(results.expression, results.pca.scores) };
+  },
+});
