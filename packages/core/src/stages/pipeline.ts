@@ -1,18 +1,25 @@
 import { InputError } from '../errors.js';
 import type { RunSummary } from './context.js';
+import { misplacement } from './order.js';
 import { runStages, type RunOptions } from './run.js';
 import type { Stage } from './stage.js';
 
-type Merged<Results, Gives> = {
-  [Key in keyof (Omit<Results, keyof Gives> & Gives)]: (Omit<Results, keyof Gives> & Gives)[Key];
-};
+type Merged<Results, Gives> = [Gives] extends [void]
+  ? Results
+  : { [Key in keyof (Omit<Results, keyof Gives> & Gives)]: (Omit<Results, keyof Gives> & Gives)[Key] };
+
+type Unmet<Results, Needs> = {
+  [Key in keyof Needs]-?: Results extends Pick<Needs, Key> ? never : Key;
+}[keyof Needs];
 
 /** Makes `use` a compile error, which names what is missing, unless the results so far are what the stage needs. */
 type Satisfying<Results, Needs> = [Needs] extends [never]
   ? unknown
-  : Results extends Needs
+  : string extends keyof Needs
     ? unknown
-    : { 'an earlier stage must give': Exclude<keyof Needs, keyof Results> };
+    : Results extends Needs
+      ? unknown
+      : { 'an earlier stage must give': Unmet<Results, Needs> };
 
 /** An unchanging list of stages. `Results` is what they give. */
 export class Pipeline<Results extends object = object> {
@@ -20,14 +27,12 @@ export class Pipeline<Results extends object = object> {
 
   /** A longer pipeline that ends with `stage`. */
   use<Needs, Gives>(stage: Stage<Needs, Gives> & Satisfying<Results, Needs>): Pipeline<Merged<Results, Gives>> {
-    const given = new Set(this.stages.flatMap(({ definition }) => definition.gives));
-    const missing = stage.definition.needs.filter((need) => !given.has(need));
-    if (missing.length > 0) {
-      throw new InputError(
-        `${stage.definition.name} needs ${missing.join(' and ')}, which no earlier stage gives.`,
-        'Put it after the stage that does: "unbatch stages" lists what each one gives.',
-      );
+    if (!(stage as Stage | undefined)?.definition || !stage.options) {
+      throw new InputError('use() was not given a stage.', 'Call the stage with its options, as in use(normalize()).');
     }
+    const earlier = this.stages.map(({ definition }) => definition);
+    const problem = misplacement(stage.definition, earlier);
+    if (problem) throw new InputError(...problem);
     return new Pipeline([...this.stages, stage]);
   }
 
