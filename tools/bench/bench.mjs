@@ -1,0 +1,28 @@
+// npm run bench -- [NAME...] [--cells N] [--repeats N]. docs/benchmark.md says what each benchmark measures.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { measure } from './support/measure.mjs';
+
+const NAMES = ['peer', 'small', 'million', 'apply', 'dmatch', 'bara'];
+
+const { positionals, values } = parseArgs({
+  allowPositionals: true,
+  options: { cells: { type: 'string' }, repeats: { type: 'string', default: '3' } },
+});
+const unknown = positionals.find((name) => !NAMES.includes(name));
+if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from ${NAMES.join(', ')}.`);
+
+console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
+for (const name of positionals.length > 0 ? positionals : ['peer', 'small']) {
+  const scratch = mkdtempSync(join(tmpdir(), 'unbatch-bench-'));
+  try {
+    const { default: run } = await import(`./${name}.mjs`);
+    const settings = { cells: values.cells && Number(values.cells), repeats: Number(values.repeats) };
+    console.log(`\n${name}`);
+    console.table(await run({ measure, scratch, shared: resolve('../shared'), ...settings }));
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,29 @@
+// unbatch and scran.js, one after the other, on the same simulated files.
+import { join } from 'node:path';
+import { median, round } from './support/measure.mjs';
+import { runUnbatch, scoreOf, simulation } from './support/simulation.mjs';
+
+export default async function (bench) {
+  const { measure, scratch, shared, repeats, cells = 100_000 } = bench;
+  const data = simulation(shared, cells);
+  const matrices = data.inputs.map((folder) => join(folder, 'matrix.mtx.gz'));
+  const floor = await median(repeats, ['tools/bench/support/gunzip.mjs', ...matrices]);
+  const runs = {
+    'gunzip alone': floor,
+    'unbatch --no-report': await runUnbatch(bench, data),
+    unbatch: await runUnbatch(bench, data, []),
+    'unbatch --no-report --memory 64M': await runUnbatch(bench, data, ['--no-report', '--memory', '64M']),
+  };
+  const embedding = join(scratch, 'scran.csv');
+  const peer = await measure(['tools/bench/support/scran.mjs', embedding, ...data.inputs]);
+  runs['scran.js 4.0.9'] = { ...peer, score: scoreOf(shared, embedding, data.labels) };
+  return Object.entries(runs).map(([run, { seconds, megabytes, score }]) => ({
+    run,
+    seconds,
+    megabytes,
+    ...(score && { score }),
+    'times faster than scran.js': round(peer.seconds / seconds, 1),
+    'share of its memory': round(megabytes / peer.megabytes),
+    'times the floor': round(seconds / floor.seconds, 1),
+  }));
+}

@@ -1,0 +1,26 @@
+import { spawnSync } from 'node:child_process';
+
+const REPORT_PEAK = new URL('./report-peak.cjs', import.meta.url).pathname;
+
+export const round = (value, digits = 2) => Number(value.toFixed(digits));
+
+/** Runs node with these arguments, and gives its wall time and peak resident memory. */
+export async function measure(nodeArgs) {
+  const start = performance.now();
+  const child = spawnSync(process.execPath, ['--require', REPORT_PEAK, ...nodeArgs], {
+    stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+    encoding: 'utf8',
+    maxBuffer: 1 << 28,
+  });
+  const seconds = round((performance.now() - start) / 1000);
+  if (child.status !== 0) throw new Error(`node ${nodeArgs.join(' ')} failed:\n${child.stderr}`);
+  return { seconds, megabytes: Math.round((Number(child.output[3]) * 1024) / 1e6), stdout: child.stdout };
+}
+
+/** The run of median time, with the largest memory of all runs. */
+export async function median(repeats, nodeArgs) {
+  const runs = [];
+  for (let run = 0; run < repeats; run++) runs.push(await measure(nodeArgs));
+  runs.sort((a, b) => a.seconds - b.seconds);
+  return { ...runs[repeats >> 1], megabytes: Math.max(...runs.map((run) => run.megabytes)) };
+}
