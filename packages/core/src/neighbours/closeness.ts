@@ -1,0 +1,55 @@
+import { rowOf, sliceRows, transpose, type Matrix } from '../matrix.js';
+import { toTensor, type Tensor2D, type Tensors } from '../tensors.js';
+import { centroid, relativeTo, squaredLength } from './geometry.js';
+
+/** A block of points times targets holds about this many values: 1 MB, which stays in the processor's cache. */
+const BLOCK_VALUES = 1 << 18;
+/** With fewer rows than this, a product spends its time on repacking the targets. */
+const LEAST_BLOCK_ROWS = 64;
+
+/**
+ * Returns a function that gives, for points x in rows and targets t in columns, -gain |x - t|² plus a constant for each
+ * row: one matrix product. Call both inside `tidy`.
+ *
+ * With m the targets' mean, the value is gain (2 x·(t - m) - |t - m|² - 2 m·(t - m)), and the constant is gain |x - m|².
+ * Measuring from m keeps float32 accurate for data that lies far from the origin.
+ */
+export function closenessTo(tf: Tensors, targets: Matrix, gain: number = 1): (points: Matrix) => Tensor2D {
+  const mean = centroid(targets);
+  const scaled = relativeTo(targets, mean, 2 * gain);
+  const offsets = new Float32Array(targets.rows);
+  for (let target = 0; target < targets.rows; target++) {
+    const row = rowOf(scaled, target);
+    let offset = squaredLength(row) / (4 * gain);
+    for (let c = 0; c < row.length; c++) offset += mean[c] * row[c];
+    offsets[target] = -offset;
+  }
+  const [b, bias] = [toTensor(tf, transpose(scaled)), tf.tensor1d(offsets)];
+  return (points) => tf.fused.matMul({ a: toTensor(tf, points), b, bias }) as Tensor2D;
+}
+
+/**
+ * A tensor's values, to be read before the next tensor operation. On the wasm back end this is a view of its memory:
+ * copying a large result out costs several times as much as computing it.
+ */
+export function peekValues(tf: Tensors, tensor: Tensor2D): Float32Array {
+  const backend = tf.backend() as { typedArrayFromHeap?: (tensor: Tensor2D) => Float32Array };
+  return backend.typedArrayFromHeap?.(tensor) ?? (tensor.dataSync() as Float32Array);
+}
+
+/** Calls `visit` with the closeness (see `closenessTo`) of each block of points to all targets, in bounded memory. */
+export function scanCloseness(
+  tf: Tensors,
+  points: Matrix,
+  targets: Matrix,
+  visit: (closeness: Float32Array, start: number, end: number) => void,
+): void {
+  const blockRows = Math.max(LEAST_BLOCK_ROWS, Math.floor(BLOCK_VALUES / Math.max(targets.rows, points.columns)));
+  tf.tidy(() => {
+    const closeness = closenessTo(tf, targets);
+    for (let start = 0; start < points.rows; start += blockRows) {
+      const end = Math.min(points.rows, start + blockRows);
+      tf.tidy(() => visit(peekValues(tf, closeness(sliceRows(points, start, end))), start, end));
+    }
+  });
+}
