@@ -1,1 +1,2 @@
-export {};
+export * from './align-field.js';
+export * from './sketch.js';

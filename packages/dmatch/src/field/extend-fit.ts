@@ -1,0 +1,66 @@
+import { kMeans, zeroMatrix, type Matrix, type Random, type Tensors } from '@unbatch/core';
+import type { Moved } from './fit-sample.js';
+import { addLocalMap, crossProducts, windowMean, type LocalMap } from './local-maps.js';
+import { solvePositiveDefinite } from './numbers.js';
+import { centredMembers, membersOf, windowsOf, type Members } from './windows.js';
+
+const WINDOWS = 32;
+const ITERATIONS = 4;
+// Maps are fitted in wide windows, for enough cells, and blended in narrow ones, so that most cells need only a few.
+const FITTING_SOFTNESS = 0.25;
+const BLENDING_SOFTNESS = 0.1;
+/** The slope of a window is shrunk as if it also held this many cells that all moved alike. */
+const RIDGE_CELLS = 3;
+
+/**
+ * Learns the moves of a sample as a blend of local affine maps, and returns the function that moves any cells so.
+ * It costs far less for each cell than the steps of the fit would.
+ */
+export function extendFit(tf: Tensors, sample: Matrix, moved: Moved, random: Random): (points: Matrix) => Moved {
+  const { rows, columns } = sample;
+  // The evidence rides along as one more coordinate.
+  const width = columns + 1;
+  const moves = zeroMatrix(rows, width);
+  for (let row = 0; row < rows; row++) {
+    for (let c = 0, p = row * columns; c < columns; c++, p++) {
+      moves.values[row * width + c] = moved.points.values[p] - sample.values[p];
+    }
+    moves.values[row * width + columns] = moved.evidence[row];
+  }
+  const windows = windowsOf(kMeans(tf, sample, WINDOWS, random, ITERATIONS), FITTING_SOFTNESS);
+  const members = membersOf(tf, windows, sample);
+  const everyCell = { rows: new Int32Array(rows).map((_, row) => row), shares: new Float32Array(rows).fill(1) };
+  const maps = members.map((own) =>
+    fitMap(tf, sample, moves, own.rows.length ? own : everyCell, windows.squaredRadius),
+  );
+
+  return (cells) => {
+    const sums = zeroMatrix(cells.rows, width);
+    membersOf(tf, { ...windows, softness: BLENDING_SOFTNESS }, cells).forEach((own, window) => {
+      addLocalMap(tf, cells, own, maps[window], sums);
+    });
+    const points = zeroMatrix(cells.rows, columns);
+    const evidence = new Float32Array(cells.rows);
+    for (let row = 0; row < cells.rows; row++) {
+      for (let c = 0, p = row * columns; c < columns; c++, p++) {
+        points.values[p] = cells.values[p] + sums.values[row * width + c];
+      }
+      evidence[row] = sums.values[row * width + columns];
+    }
+    return { points, evidence };
+  };
+}
+
+/** Ridge regression of the moves on the places. */
+function fitMap(tf: Tensors, places: Matrix, moves: Matrix, members: Members, squaredRadius: number): LocalMap {
+  const equal = new Float32Array(places.rows).fill(1);
+  const { mean: origin, weights, mass } = windowMean(places, members, equal);
+  const offset = windowMean(moves, members, equal).mean;
+  const centred = centredMembers(places, members.rows, origin);
+  const system = crossProducts(tf, centred, centred, weights);
+  const slope = crossProducts(tf, centred, centredMembers(moves, members.rows, offset), weights);
+  const ridge = (RIDGE_CELLS * squaredRadius) / (places.columns * mass);
+  for (let p = 0; p < system.values.length; p += system.rows + 1) system.values[p] += ridge;
+  solvePositiveDefinite(system, slope);
+  return { origin, offset, slope: { ...slope, values: Float32Array.from(slope.values) } };
+}

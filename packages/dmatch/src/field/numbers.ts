@@ -1,0 +1,44 @@
+import type { Matrix } from '@unbatch/core';
+
+/** Stands in for zero under a division. Merges work in units of the data's spread, so it is small for any data. */
+export const TINY = 1e-9;
+/** The least squared radius of a cluster. Below it, float32 could not tell the centres apart. */
+export const LEAST_SQUARED_RADIUS = 1e-5;
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.max(least, Math.min(most, value));
+}
+
+/** base + share x step. */
+export function stepped(base: Matrix, step: Matrix, share: number = 1): Matrix {
+  const values = new Float32Array(base.values.length);
+  for (let p = 0; p < values.length; p++) values[p] = base.values[p] + share * step.values[p];
+  return { ...base, values };
+}
+
+/** Solves A X = B in place of B, for a positive definite A, whose lower triangle becomes its Cholesky factor. */
+export function solvePositiveDefinite(system: Matrix<Float64Array>, sides: Matrix<Float64Array>): void {
+  const { rows: n, values: a } = system;
+  const { columns, values: x } = sides;
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j <= i; j++) {
+      let rest = a[i * n + j];
+      for (let k = 0; k < j; k++) rest -= a[i * n + k] * a[j * n + k];
+      a[i * n + j] = j < i ? rest / a[j * n + j] : Math.sqrt(Math.max(rest, TINY * a[i * n + i]));
+    }
+  }
+  const subtract = (row: number, other: number, factor: number): void => {
+    for (let c = 0; c < columns; c++) x[row * columns + c] -= factor * x[other * columns + c];
+  };
+  const divide = (row: number): void => {
+    for (let c = 0; c < columns; c++) x[row * columns + c] /= a[row * n + row];
+  };
+  for (let i = 0; i < n; i++) {
+    for (let k = 0; k < i; k++) subtract(i, k, a[i * n + k]);
+    divide(i);
+  }
+  for (let i = n - 1; i >= 0; i--) {
+    for (let k = i + 1; k < n; k++) subtract(i, k, a[k * n + i]);
+    divide(i);
+  }
+}

@@ -1,0 +1,59 @@
+import { InputError, Random, tensors, type Matrix } from '@unbatch/core';
+import { checkScores, type FieldAlignment, type FieldOptions } from './align-field.js';
+import { cellSample, thinned } from './cell-sample.js';
+import { mergeBatch, REFERENCE_SAMPLE } from './merge-batch.js';
+
+/** A weighted sample of corrected cells that stands in for all of them. Rare types are drawn more often. */
+export interface Sketch {
+  readonly points: Matrix;
+  /** How many cells each point stands for. */
+  readonly weights: Float32Array;
+}
+
+export interface SketchOptions {
+  /** The most points to keep. */
+  readonly size?: number;
+  readonly seed?: number;
+}
+
+const SKETCH_SIZE = 5000;
+
+export async function sketchCells(
+  embedding: Matrix,
+  { size = SKETCH_SIZE, seed = 1 }: SketchOptions = {},
+): Promise<Sketch> {
+  checkScores(embedding);
+  const { points, weights } = thinned(await tensors(), cellSample(embedding), size, new Random(seed, 'sketch'));
+  return { points: { ...points, values: points.values.slice() }, weights };
+}
+
+/** Moves one new batch, batch 0 in the result, onto a sketch. The result does not depend on any other new batch. */
+export async function alignToSketch(
+  scores: Matrix,
+  { points, weights }: Sketch,
+  { seed = 1, signal, onProgress }: Omit<FieldOptions, 'reference' | 'sharedClusters'> = {},
+): Promise<FieldAlignment> {
+  checkScores(scores);
+  checkScores(points);
+  if (points.columns !== scores.columns) {
+    throw new InputError(
+      `the sketch has ${points.columns} components, and the new cells have ${scores.columns}.`,
+      'Project the new cells on the components that the sketch was made from.',
+    );
+  }
+  if (
+    points.rows === 0 ||
+    weights.length !== points.rows ||
+    !weights.every((weight) => weight > 0 && weight < Infinity)
+  ) {
+    throw new InputError('the sketch needs points, each with a positive weight.', 'Make it with sketchCells.');
+  }
+  if (scores.rows === 0) return { embedding: scores, evidence: new Float32Array(0), plainlyShifted: [] };
+  const tf = await tensors();
+  signal?.throwIfAborted();
+  const random = new Random(seed, 'field');
+  const reference = thinned(tf, cellSample(points, weights), REFERENCE_SAMPLE, random);
+  const moved = mergeBatch(tf, cellSample(scores), reference, random);
+  onProgress?.(1);
+  return { embedding: moved.points, evidence: moved.evidence, plainlyShifted: moved.isPlainShift ? [0] : [] };
+}

@@ -1,0 +1,67 @@
+import { multiply, symmetricEigen, transpose, zeroMatrix64, type Matrix, type Tensors } from '@unbatch/core';
+import { TINY } from './numbers.js';
+
+/** The covariance of one side's cells in a window. */
+export interface Spread {
+  readonly covariance: Matrix<Float64Array>;
+  readonly effectiveCount: number;
+}
+
+/** What to add to x, measured from the window's mean: `growth` x + x `stretch`. */
+export interface Reshaping {
+  readonly growth: number;
+  /** Symmetric; none if the shapes differ no more than by chance. */
+  readonly stretch?: Matrix;
+}
+
+/** Added to every variance, as a share of their mean, so that a flat direction is not stretched without end. */
+const RIDGE = 0.05;
+
+/**
+ * A step towards the linear map that turns the spread A into B with the least movement. With S = (A + B) / 2, the
+ * difference B - A is split into a change of size, r S, and a change of shape D. D is shrunk by the share of it that
+ * sampling explains, times `caution`. Then X S + S X = D gives the map exp(X), taken to second order.
+ */
+export function reshaping(tf: Tensors, from: Spread, to: Spread, caution: number): Reshaping {
+  const { rows: n, values: a } = from.covariance;
+  const b = to.covariance.values;
+  const mean = zeroMatrix64(n, n);
+  const s = mean.values;
+  for (let p = 0; p < s.length; p++) s[p] = (a[p] + b[p]) / 2;
+  let [size, sizeChange] = [TINY, 0];
+  for (let p = 0; p < s.length; p += n + 1) {
+    size += s[p];
+    sizeChange += b[p] - a[p];
+  }
+  const ratio = sizeChange / size;
+  const growth = ratio / 2 + ratio ** 2 / 8;
+
+  const change = new Float32Array(s.length);
+  let [seen, byChance] = [0, 0];
+  for (let i = 0, p = 0; i < n; i++) {
+    for (let j = 0; j < n; j++, p++) {
+      const [ii, jj] = [i * (n + 1), j * (n + 1)];
+      const unit = s[ii] * s[jj] + (TINY * size) ** 2;
+      change[p] = b[p] - a[p] - ratio * s[p];
+      seen += change[p] ** 2 / unit;
+      // The variance of a sample covariance of Gaussian values.
+      byChance +=
+        ((a[ii] * a[jj] + a[p] ** 2) / from.effectiveCount + (b[ii] * b[jj] + b[p] ** 2) / to.effectiveCount) / unit;
+    }
+  }
+  const credible = 1 - (caution * byChance) / seen;
+  if (!(credible > 0)) return { growth };
+
+  const { values: variances, vectors } = symmetricEigen(mean);
+  const axes = { ...vectors, values: Float32Array.from(vectors.values) };
+  const back = transpose(axes);
+  const turned = multiply(tf, multiply(tf, axes, { rows: n, columns: n, values: change }), back);
+  const ridge = (2 * RIDGE * size) / n;
+  for (let i = 0, p = 0; i < n; i++) {
+    for (let j = 0; j < n; j++, p++) turned.values[p] *= credible / (variances[i] + variances[j] + ridge);
+  }
+  const stretch = multiply(tf, multiply(tf, back, turned), axes);
+  const square = multiply(tf, stretch, stretch);
+  for (let p = 0; p < s.length; p++) stretch.values[p] += square.values[p] / 2;
+  return { growth, stretch };
+}

@@ -1,0 +1,54 @@
+import {
+  nearestNeighbours,
+  shareOfNeighboursKept,
+  takeRows,
+  type Matrix,
+  type Neighbours,
+  type Random,
+  type Tensors,
+} from '@unbatch/core';
+import { stepped } from './numbers.js';
+
+const NEIGHBOURS = 15;
+/** Enough cells to know the share kept to within about 0.007. */
+const PROBES = 250;
+const ATTEMPTS = 3;
+
+/** Limits steps by what they do to the batch's own neighbourhoods, so that mixing is not bought by scrambling. */
+export class StructureGuard {
+  readonly #tf: Tensors;
+  readonly #probes: Int32Array;
+  readonly #before: Neighbours;
+
+  constructor(tf: Tensors, original: Matrix, random: Random) {
+    this.#tf = tf;
+    this.#probes = random.sample(original.rows, PROBES);
+    this.#before = this.#neighbours(original);
+  }
+
+  /** The share of each cell's original neighbours that it has in `points`. */
+  kept(points: Matrix): number {
+    return shareOfNeighboursKept(this.#before, this.#neighbours(points));
+  }
+
+  /** `base` plus as much of `step` as keeps the share `least`, or plus nothing if `base` itself keeps less. */
+  limit(base: Matrix, step: Matrix, least: number): Matrix {
+    if (step.values.every((value) => value === 0)) return base;
+    let keptByBase: number | undefined;
+    for (let attempt = 0, share = 1; attempt < ATTEMPTS; attempt++) {
+      const points = stepped(base, step, share);
+      const kept = this.kept(points);
+      if (kept >= least) return points;
+      keptByBase ??= this.kept(base);
+      if (keptByBase <= least) break;
+      // The share kept falls ever faster along the step, so the chord errs on the safe side.
+      share *= (keptByBase - least) / (keptByBase - kept);
+    }
+    return base;
+  }
+
+  #neighbours(points: Matrix): Neighbours {
+    const ownRows = this.#probes;
+    return nearestNeighbours(this.#tf, takeRows(points, ownRows), NEIGHBOURS, { among: points, ownRows });
+  }
+}

@@ -1,0 +1,76 @@
+import {
+  closenessTo,
+  peekValues,
+  zeroMatrix,
+  type KMeans,
+  type Matrix,
+  type Tensor2D,
+  type Tensors,
+} from '@unbatch/core';
+import { LEAST_SQUARED_RADIUS } from './numbers.js';
+
+/** Soft clusters. A cell's memberships fall as exp(-d² / (softness x s²)) and sum to 1. */
+export interface Windows {
+  readonly centres: Matrix;
+  /** s², the mean squared distance to the nearest centre. */
+  readonly squaredRadius: number;
+  readonly softness: number;
+}
+
+/** The cells that reach into one window. */
+export interface Members {
+  readonly rows: Int32Array;
+  readonly shares: Float32Array;
+}
+
+/** Taken off every membership, so that a cell is in a few windows only and leaves each without a jump. */
+const NEGLIGIBLE_SHARE = 0.01;
+
+export function windowsOf({ centres, meanSquaredDistance }: KMeans, softness: number): Windows {
+  return { centres, squaredRadius: Math.max(LEAST_SQUARED_RADIUS, meanSquaredDistance), softness };
+}
+
+/** Cells x windows. Call it inside `tidy`. */
+export function memberships(tf: Tensors, { centres, squaredRadius, softness }: Windows, points: Matrix): Tensor2D {
+  return tf.softmax(closenessTo(tf, centres, 1 / (softness * squaredRadius))(points));
+}
+
+/** The memberships window by window, without the negligible ones. There must be fewer than 100 windows. */
+export function membersOf(tf: Tensors, windows: Windows, points: Matrix): Members[] {
+  const count = windows.centres.rows;
+  let members: Members[] = [];
+  tf.tidy(() => {
+    const shares = peekValues(tf, memberships(tf, windows, points));
+    const sizes = new Int32Array(count);
+    const totals = new Float32Array(points.rows);
+    for (let row = 0, p = 0; row < points.rows; row++) {
+      for (let window = 0; window < count; window++, p++) {
+        if (!(shares[p] > NEGLIGIBLE_SHARE)) continue;
+        sizes[window]++;
+        totals[row] += shares[p] - NEGLIGIBLE_SHARE;
+      }
+    }
+    members = Array.from(sizes, (size) => ({ rows: new Int32Array(size), shares: new Float32Array(size) }));
+    sizes.fill(0);
+    for (let row = 0, p = 0; row < points.rows; row++) {
+      for (let window = 0; window < count; window++, p++) {
+        if (!(shares[p] > NEGLIGIBLE_SHARE)) continue;
+        members[window].rows[sizes[window]] = row;
+        members[window].shares[sizes[window]++] = (shares[p] - NEGLIGIBLE_SHARE) / totals[row];
+      }
+    }
+  });
+  return members;
+}
+
+/** The leading columns of the members, less `origin`: as many columns as it has. */
+export function centredMembers(points: Matrix, rows: Int32Array, origin: ArrayLike<number>): Matrix {
+  const width = origin.length;
+  const { columns, values } = points;
+  const centred = zeroMatrix(rows.length, width);
+  for (let i = 0, p = 0; i < rows.length; i++) {
+    const first = rows[i] * columns;
+    for (let c = 0; c < width; c++) centred.values[p++] = values[first + c] - origin[c];
+  }
+  return centred;
+}
