@@ -29,18 +29,44 @@ export function rowOf(view: View, record: usize): i32 {
   return load<i32>(view.rowOfCell + ((<usize>(load<u32>(record) - view.firstCell)) << 2));
 }
 
-/** ln x = e ln 2 + 2 artanh((m - 1) / (m + 1)), where x = m 2^e and m lies between the square roots of 1/2 and 2. */
-// @inline
-function logarithm(x: v128): v128 {
-  const one = f32x4.splat(1);
-  const exponent = i32x4.shr_s(i32x4.sub(x, i32x4.splat(0x3f3504f3)), 23);
-  const mantissa = i32x4.sub(x, i32x4.shl(exponent, 23));
-  const ratio = f32x4.div(f32x4.sub(mantissa, one), f32x4.add(mantissa, one));
-  const square = f32x4.mul(ratio, ratio);
-  let series = f32x4.add(f32x4.splat(2.0 / 5), f32x4.mul(square, f32x4.splat(2.0 / 7)));
-  series = f32x4.add(f32x4.splat(2.0 / 3), f32x4.mul(square, series));
-  series = f32x4.add(f32x4.splat(2), f32x4.mul(square, series));
-  return f32x4.add(f32x4.mul(f32x4.convert_i32x4_s(exponent), f32x4.splat(Mathf.LN2)), f32x4.mul(ratio, series));
+/** Read from memory, because V8 would rebuild a literal vector on every turn of a loop. */
+const SERIES = memory.data<f32>([1, 0.70710678, 2, 2.0 / 3, 2.0 / 5, 2.0 / 7, 0.69314718]);
+
+/**
+ * Replaces each x by logFactor ln(1 + scale x), four at a time.
+ * ln y = e ln 2 + 2 artanh((m - 1) / (m + 1)), where y = m 2^e and m lies between the square roots of 1/2 and 2.
+ */
+function takeLogarithms(values: usize, size: usize, scale: f32, logFactor: f32): void {
+  const scales = f32x4.splat(scale);
+  const one = v128.load32_splat(SERIES);
+  const rootOfHalf = v128.load32_splat(SERIES, 4);
+  const factor = f32x4.splat(logFactor);
+  const first = f32x4.mul(factor, v128.load32_splat(SERIES, 8));
+  const third = f32x4.mul(factor, v128.load32_splat(SERIES, 12));
+  const fifth = f32x4.mul(factor, v128.load32_splat(SERIES, 16));
+  const seventh = f32x4.mul(factor, v128.load32_splat(SERIES, 20));
+  const lnTwo = f32x4.mul(factor, v128.load32_splat(SERIES, 24));
+  for (let at = values; at < values + size; at += 16) {
+    const y = f32x4.add(one, f32x4.mul(scales, v128.load(at)));
+    const exponent = i32x4.shr_s(i32x4.sub(y, rootOfHalf), 23);
+    const mantissa = i32x4.sub(y, i32x4.shl(exponent, 23));
+    const ratio = f32x4.div(f32x4.sub(mantissa, one), f32x4.add(mantissa, one));
+    const square = f32x4.mul(ratio, ratio);
+    let series = f32x4.add(fifth, f32x4.mul(square, seventh));
+    series = f32x4.add(third, f32x4.mul(square, series));
+    series = f32x4.add(first, f32x4.mul(square, series));
+    v128.store(at, f32x4.add(f32x4.mul(f32x4.convert_i32x4_s(exponent), lnTwo), f32x4.mul(ratio, series)));
+  }
+}
+
+/** Scales the values and takes their logarithms, as far as the view asks. Writes up to three values past `size`. */
+function transform(view: View, row: i32, values: usize, size: usize): void {
+  const scale: f32 = view.scales ? load<f32>(view.scales + ((<usize>row) << 2)) : 1;
+  if (view.logFactor !== 0) {
+    takeLogarithms(values, size, scale, view.logFactor);
+  } else if (view.scales) {
+    for (let at = values; at < values + size; at += 16) v128.store(at, f32x4.mul(f32x4.splat(scale), v128.load(at)));
+  }
 }
 
 /** Sums the values of a column that occurs twice. Returns the new size in bytes. */
@@ -64,44 +90,64 @@ function mergeRepeats(view: View, size: usize): usize {
   return kept;
 }
 
+/** Room for the values of eight entries. */
+const EIGHT = memory.data(32, 16);
+
+// @inline
+function stepAt(entry: usize): usize {
+  return (<usize>load<u8>(entry)) << 2;
+}
+
+/** Whether a gene is selected cannot be predicted, so an entry is always written and only sometimes kept. */
+// @inline
+function append(columns: usize, values: usize, size: usize, column: i32, valueBits: u32): usize {
+  store<i32>(columns + size, column);
+  store<u32>(values + size, valueBits);
+  return size + <usize>((~column >>> 31) << 2);
+}
+
 /** Leaves one cell in `view.columns` and `view.values`, the latter followed by four zeros. Returns its size in bytes. */
 export function decode(view: View, record: usize, row: i32): usize {
   const columns = view.columns;
   const values = view.values;
-  const columnOfGene = view.columnOfGene;
   const end = nextRecord(record);
   let size: usize = 0;
-  let gene: i32 = -1;
+  // The address of the last gene's column.
+  let slot = view.columnOfGene - 4;
   for (let cursor = record + 8; cursor < end;) {
-    const step = <i32>load<u8>(cursor);
-    const count = <i32>load<u8>(cursor, 1);
+    const entries = v128.load(cursor);
+    if (cursor + 16 <= end && i8x16.all_true(entries)) {
+      // Eight entries of two bytes each.
+      const counts = i16x8.shr_u(entries, 8);
+      v128.store(EIGHT, f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(counts)));
+      v128.store(EIGHT, f32x4.convert_i32x4_s(i32x4.extend_high_i16x8_u(counts)), 16);
+      size = append(columns, values, size, load<i32>((slot += stepAt(cursor))), load<u32>(EIGHT, 0));
+      size = append(columns, values, size, load<i32>((slot += stepAt(cursor + 2))), load<u32>(EIGHT, 4));
+      size = append(columns, values, size, load<i32>((slot += stepAt(cursor + 4))), load<u32>(EIGHT, 8));
+      size = append(columns, values, size, load<i32>((slot += stepAt(cursor + 6))), load<u32>(EIGHT, 12));
+      size = append(columns, values, size, load<i32>((slot += stepAt(cursor + 8))), load<u32>(EIGHT, 16));
+      size = append(columns, values, size, load<i32>((slot += stepAt(cursor + 10))), load<u32>(EIGHT, 20));
+      size = append(columns, values, size, load<i32>((slot += stepAt(cursor + 12))), load<u32>(EIGHT, 24));
+      size = append(columns, values, size, load<i32>((slot += stepAt(cursor + 14))), load<u32>(EIGHT, 28));
+      cursor += 16;
+      continue;
+    }
+    const step = stepAt(cursor);
+    let valueBits = reinterpret<u32>(<f32>(<i32>load<u8>(cursor, 1)));
     cursor += 2;
-    gene += step;
+    slot += step;
     if (step === 0) {
-      gene = load<i32>(cursor);
+      slot = view.columnOfGene + ((<usize>load<u32>(cursor)) << 2);
       cursor += 4;
     }
-    store<f32>(values + size, <f32>count);
-    if (count === 0) {
-      store<f32>(values + size, load<f32>(cursor));
+    if (valueBits === 0) {
+      valueBits = load<u32>(cursor);
       cursor += 4;
     }
-    // Whether a gene is selected cannot be predicted, so it is always written and only sometimes kept.
-    const column = load<i32>(columnOfGene + ((<usize>gene) << 2));
-    store<i32>(columns + size, column);
-    size += <usize>((~column >>> 31) << 2);
+    size = append(columns, values, size, load<i32>(slot), valueBits);
   }
   if (view.slotOfColumn) size = mergeRepeats(view, size);
   v128.store(values + size, f32x4.splat(0));
-
-  const scale = f32x4.splat(view.scales ? load<f32>(view.scales + ((<usize>row) << 2)) : 1);
-  if (view.logFactor !== 0) {
-    const factor = f32x4.splat(view.logFactor);
-    for (let at = values; at < values + size; at += 16) {
-      v128.store(at, f32x4.mul(factor, logarithm(f32x4.add(f32x4.splat(1), f32x4.mul(scale, v128.load(at))))));
-    }
-  } else if (view.scales) {
-    for (let at = values; at < values + size; at += 16) v128.store(at, f32x4.mul(scale, v128.load(at)));
-  }
+  transform(view, row, values, size);
   return size;
 }

@@ -10,7 +10,7 @@ const normalizing = stageFlags(normalize, [
   ['total', 'scale-to'],
   ['base', 'log-base'],
 ]);
-const reducing = stageFlags(pca, ['genes', 'components']);
+const reducing = stageFlags(pca, ['genes', 'components', ['tolerance', 'pca-tolerance']]);
 
 async function readGeneList(path: string): Promise<string[]> {
   const names = (await text(readBytes(path)))

@@ -1,7 +1,7 @@
 import { sliceRows, transpose, zeroMatrix, zeroMatrix64, type Matrix } from '../matrix.js';
 import type { Random } from '../random.js';
 import { multiply, tensors, type Tensors } from '../tensors.js';
-import { symmetricEigen, type Eigen } from './symmetric-eigen.js';
+import { symmetricEigen, symmetricEigenvalues, type Eigen } from './symmetric-eigen.js';
 
 export interface LanczosOptions {
   /** The size of the symmetric, positive semi-definite operator, and how many eigenpairs are wanted. */
@@ -56,11 +56,10 @@ export async function leadingEigen(
     onStep?.(steps);
     if (basis.rows < count) continue;
 
-    const eigen = symmetricEigen(projected);
-    const values = eigen.values.slice(0, count);
+    const values = symmetricEigenvalues(projected).slice(0, count);
     const hasSettled = values.every((value, i) => value - earlier[i] <= tolerance * value + RESOLUTION * values[0]);
     if (hasSettled || basis.rows === mostRows) {
-      return { values, vectors: multiply(tf, leadingVectors(eigen, count), basis), steps };
+      return { values, vectors: multiply(tf, leadingVectors(symmetricEigen(projected), count), basis), steps };
     }
     earlier = values;
   }

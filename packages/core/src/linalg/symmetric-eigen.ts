@@ -11,8 +11,8 @@ interface Tridiagonal {
   readonly diagonal: Float64Array;
   /** `beside[i]` joins i and i + 1. */
   readonly beside: Float64Array;
-  /** Rows q such that the matrix is Σ T[i][j] qᵢ qⱼᵀ. */
-  readonly basis: Matrix<Float64Array>;
+  /** The unit vector of each reflection, to the right of the diagonal in the row that it cleared. */
+  readonly reflections: Float64Array;
 }
 
 const MOST_SWEEPS = 100;
@@ -20,9 +20,17 @@ const MOST_SWEEPS = 100;
 /** All eigenvalues and eigenvectors of a symmetric matrix, in float64, which tensors do not offer. */
 export function symmetricEigen(matrix: Matrix<Float64Array>): Eigen {
   const form = tridiagonalize(matrix);
-  diagonalize(form);
+  const basis = basisOf(form);
+  diagonalize(form, basis);
   const order = [...form.diagonal.keys()].sort((a, b) => form.diagonal[b] - form.diagonal[a]);
-  return { values: Float64Array.from(order, (i) => form.diagonal[i]), vectors: takeRows(form.basis, order) };
+  return { values: Float64Array.from(order, (i) => form.diagonal[i]), vectors: takeRows(basis, order) };
+}
+
+/** The eigenvalues alone, descending, in a third of the time. */
+export function symmetricEigenvalues(matrix: Matrix<Float64Array>): Float64Array {
+  const form = tridiagonalize(matrix);
+  diagonalize(form);
+  return form.diagonal.sort().reverse();
 }
 
 function dotFrom(a: Float64Array, aRow: number, b: Float64Array, bRow: number, from: number, end: number): number {
@@ -31,7 +39,7 @@ function dotFrom(a: Float64Array, aRow: number, b: Float64Array, bRow: number, f
   return sum;
 }
 
-/** Householder reflections I - 2 v vᵀ. Each unit v is kept in the row that it cleared. */
+/** By Householder reflections I - 2 v vᵀ, on the upper triangle alone. */
 function tridiagonalize({ rows: n, values }: Matrix<Float64Array>): Tridiagonal {
   const a = values.slice();
   const [diagonal, beside, w] = [0, 1, 2].map(() => new Float64Array(n));
@@ -45,14 +53,28 @@ function tridiagonalize({ rows: n, values }: Matrix<Float64Array>): Tridiagonal 
     const norm = Math.sqrt(dotFrom(a, v, a, v, from, n));
     for (let i = from; i < n; i++) a[v + i] /= norm;
     // The rest becomes A - v wᵀ - w vᵀ, with w = 2 (A v - (vᵀ A v) v).
-    for (let i = from; i < n; i++) w[i] = 2 * dotFrom(a, i * n, a, v, from, n);
+    w.fill(0);
+    for (let i = from; i < n; i++) {
+      const [row, twice] = [i * n, 2 * a[v + i]];
+      let sum = a[row + i] * a[v + i];
+      for (let j = i + 1; j < n; j++) {
+        sum += a[row + j] * a[v + j];
+        w[j] += a[row + j] * twice;
+      }
+      w[i] += 2 * sum;
+    }
     const along = dotFrom(w, 0, a, v, from, n);
     for (let i = from; i < n; i++) w[i] -= along * a[v + i];
     for (let i = from; i < n; i++) {
-      const [vi, wi] = [a[v + i], w[i]];
-      for (let j = from; j < n; j++) a[i * n + j] -= vi * w[j] + wi * a[v + j];
+      const [row, vi, wi] = [i * n, a[v + i], w[i]];
+      for (let j = i; j < n; j++) a[row + j] -= vi * w[j] + wi * a[v + j];
     }
   }
+  return { diagonal, beside, reflections: a };
+}
+
+/** Rows q such that the original matrix is Σ T[i][j] qᵢ qⱼᵀ. */
+function basisOf({ diagonal: { length: n }, reflections: a }: Tridiagonal): Matrix<Float64Array> {
   const basis = zeroMatrix64(n, n);
   const q = basis.values;
   for (let row = 0; row < n; row++) {
@@ -62,11 +84,11 @@ function tridiagonalize({ rows: n, values }: Matrix<Float64Array>): Tridiagonal 
       for (let j = k + 1; j < n; j++) q[row * n + j] -= twice * a[k * n + j];
     }
   }
-  return { diagonal, beside, basis };
+  return basis;
 }
 
 /** Implicit QR steps with Wilkinson's shift, from the bottom up. */
-function diagonalize({ diagonal: d, beside: e, basis }: Tridiagonal): void {
+function diagonalize({ diagonal: d, beside: e }: Tridiagonal, basis?: Matrix<Float64Array>): void {
   const n = d.length;
   const negligible = Number.EPSILON * d.reduce((most, value, i) => Math.max(most, Math.abs(value) + Math.abs(e[i])), 0);
   for (let last = n - 1, sweeps = 0; last > 0; sweeps++) {
@@ -95,7 +117,7 @@ function diagonalize({ diagonal: d, beside: e, basis }: Tridiagonal): void {
         bulge = sin * e[k + 1];
         e[k + 1] *= cos;
       }
-      rotateRows(basis.values, k * n, n, cos, sin);
+      if (basis) rotateRows(basis.values, k * n, n, cos, sin);
     }
   }
 }

@@ -1,5 +1,6 @@
 import { rowOf, transpose, type Matrix } from '../matrix.js';
 import { Random } from '../random.js';
+import { compactCells } from '../sparse/compact.js';
 import { centredGramMultiply, PANEL_WIDTH, sparseMultiply } from '../sparse/products.js';
 import type { SparseMatrix } from '../sparse/sparse-matrix.js';
 import { statisticsOf } from '../sparse/statistics.js';
@@ -8,7 +9,10 @@ import { leadingEigen } from './lanczos.js';
 export interface SvdOptions {
   readonly components: number;
   readonly seed?: number;
-  /** Passes stop once one raises no component's variance by more than this share of it. */
+  /**
+   * Passes stop once one raises no component's variance by more than this share of it.
+   * The default is 0.001, or 0.1 from 30,000 cells on, where the passes start from the components of a sample.
+   */
   readonly tolerance?: number;
   /** The gene means, where they are known already. */
   readonly means?: Float64Array;
@@ -24,13 +28,20 @@ export interface Svd {
   readonly means: Float64Array;
 }
 
-const DEFAULT_TOLERANCE = 1e-3;
-/** Only paces the progress bar. */
-const USUAL_STEPS = 8;
+const FINE_TOLERANCE = 1e-3;
+/**
+ * A component that stands clear of the noise loses nine tenths of its error or more in each pass, so it is settled by
+ * then. Further passes would only choose among directions of noise, whose variances are nearly tied.
+ */
+const COARSE_TOLERANCE = 0.1;
+const SAMPLE_CELLS = 10_000;
+/** Below this, passes are cheap and a sample saves little. */
+const LEAST_CELLS_TO_SAMPLE = 3 * SAMPLE_CELLS;
 
 /** The leading singular triplets of a matrix less its gene means. Neither it nor its covariance is ever dense. */
 export async function truncatedSvd(matrix: SparseMatrix, options: SvdOptions): Promise<Svd> {
-  const { components, seed = 1, tolerance = DEFAULT_TOLERANCE, onProgress } = options;
+  const isLarge = matrix.cellCount >= LEAST_CELLS_TO_SAMPLE;
+  const { components, seed = 1, tolerance = isLarge ? COARSE_TOLERANCE : FINE_TOLERANCE, onProgress } = options;
   if (!(Number.isInteger(components) && components >= 1 && components <= matrix.geneCount)) {
     throw new RangeError(`There can be 1 to ${matrix.geneCount} components, not ${components}.`);
   }
@@ -41,7 +52,9 @@ export async function truncatedSvd(matrix: SparseMatrix, options: SvdOptions): P
     blockSize: PANEL_WIDTH,
     tolerance,
     random: new Random(seed, 'svd'),
-    onStep: (step) => onProgress?.(1 - Math.exp((-2 * step) / USUAL_STEPS)),
+    start: isLarge ? await startFromSample(matrix, components, seed) : undefined,
+    // The number of passes is not known beforehand, so the bar slows down as it fills.
+    onStep: (step) => onProgress?.(1 - Math.exp(-step / (isLarge ? 2 : 5))),
   });
   for (let component = 0; component < components; component++) pointUp(rowOf(vectors, component));
   const loadings = transpose(vectors);
@@ -51,6 +64,21 @@ export async function truncatedSvd(matrix: SparseMatrix, options: SvdOptions): P
     singularValues: values.map((value) => Math.sqrt(Math.max(0, value))),
     means,
   };
+}
+
+/** The components of a sample of cells are near those of all, and take a fraction of the time to find. */
+async function startFromSample(matrix: SparseMatrix, components: number, seed: number): Promise<Matrix> {
+  const random = new Random(seed, 'svd sample');
+  const sample = compactCells(matrix.selectCells(random.sample(matrix.cellCount, SAMPLE_CELLS)));
+  const { mean } = (await statisticsOf(sample)).genes;
+  const { vectors } = await leadingEigen((block) => centredGramMultiply(sample, block, mean), {
+    size: matrix.geneCount,
+    count: Math.min(matrix.geneCount, PANEL_WIDTH * Math.ceil(components / PANEL_WIDTH)),
+    blockSize: PANEL_WIDTH,
+    tolerance: COARSE_TOLERANCE,
+    random,
+  });
+  return vectors;
 }
 
 /** A singular vector's sign is arbitrary, so one is fixed that does not depend on the seed. */

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { SingularValueDecomposition } from 'ml-matrix';
+import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { Random, sparseFromDense, symmetricEigen, tensors, truncatedSvd } from '../../src/index.js';
 import { centre, flip, largestGap, matrixOf, product, rowsOf, SEEDED } from '../engine/twins.js';
@@ -52,7 +52,6 @@ describe('truncatedSvd against an exact SVD', () => {
     [20, 400, 19],
     [200, 7, 7],
     [2, 40, 1],
-    [30_000, 60, 10],
   ])('%d cells, %d genes, %d components', async (cells, genes, components) => {
     const rows = counts(cells, cells, genes);
     const halves = [rows.slice(0, cells >> 1), rows.slice(cells >> 1)];
@@ -70,6 +69,19 @@ describe('truncatedSvd against an exact SVD', () => {
       ),
     ).toBeLessThan(1e-4);
     expect(largestGap(svd.scores.values, product(centre(rows), loadings).flat())).toBeLessThan(1e-3);
+  });
+
+  test('from a sample, components above the noise are exact, even that of a type which the sample may miss', async () => {
+    const rows = counts(5, 30_000, 200);
+    const rare = [7, 9_000, 21_000, 29_000];
+    for (const cell of rare) rows[cell] = rows[cell].map((count, gene) => count + (gene % 5 === 0 ? 60 : 0));
+    const svd = await truncatedSvd(await sparseFromDense([matrixOf(rows)]), { components: 30 });
+    const centred = new Matrix(centre(rows));
+    const covariance = centred.transpose().mmul(centred);
+    const exact = new SingularValueDecomposition(covariance).diagonal.map(Math.sqrt);
+    const errors = [...svd.singularValues].map((found, i) => Math.abs(found / exact[i] - 1));
+    expect(Math.max(...errors.slice(0, 6))).toBeLessThan(1e-4);
+    expect(Math.max(...errors)).toBeLessThan(0.05);
   });
 
   test('components past the rank are finite, and carry no variance', async () => {

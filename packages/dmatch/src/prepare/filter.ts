@@ -98,6 +98,8 @@ export const filter = defineStage({
   name: 'filter',
   description: 'Drops rarely detected genes, and then cells with few detected genes.',
   options,
+  cacheVersion: 1,
+  precedes: ['pca'],
   needs: ['counts', 'cells', 'genes', 'batches'],
   gives: ['counts', 'cells', 'genes'],
   async run(data: Dataset, settings, context): Promise<Dataset> {

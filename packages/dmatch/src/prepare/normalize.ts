@@ -47,6 +47,7 @@ export const normalize = defineStage({
       .default('e')
       .describe('The base of the logarithm: e, or a number'),
   }),
+  cacheVersion: 1,
   needs: ['counts', 'batches'],
   gives: ['expression', 'normalization'],
   async run(

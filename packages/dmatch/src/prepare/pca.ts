@@ -19,6 +19,13 @@ const options = z.object({
     .default(2000)
     .describe('The genes to use: how many of the most variable within batches, all, or their names'),
   components: z.int().min(1).max(500).default(30).describe('How many principal components to keep'),
+  tolerance: z
+    .number()
+    .positive()
+    .optional()
+    .describe(
+      "Stop once a pass raises no component's variance by more than this share (default: 0.001, or 0.1 from 30,000 cells on)",
+    ),
 });
 
 export interface PcaOptions extends Omit<z.input<typeof options>, 'genes'> {
@@ -31,7 +38,7 @@ export interface PcaOptions extends Omit<z.input<typeof options>, 'genes'> {
 /** Centres the chosen genes, without scaling them, and takes as many of the components as the data has. */
 export async function principalComponents(
   expression: SparseMatrix,
-  { genes = 2000, components = 30, seed, onProgress }: PcaOptions = {},
+  { genes = 2000, components = 30, tolerance, seed, onProgress }: PcaOptions = {},
 ): Promise<Pca> {
   const { mean, variance, withinBatchVariance } = (await statisticsOf(expression)).genes;
   const used =
@@ -46,6 +53,7 @@ export async function principalComponents(
   const svd = await truncatedSvd(expression.selectGenes(used), {
     components: Math.min(components, used.length, expression.cellCount - 1),
     means: Float64Array.from(used, (gene) => mean[gene]),
+    tolerance,
     seed,
     onProgress,
   });
@@ -56,16 +64,18 @@ export const pca = defineStage({
   name: 'pca',
   description: 'Selects genes and takes their principal components.',
   options,
+  cacheVersion: 1,
   needs: ['expression', 'genes'],
   gives: ['pca', 'genes'],
   async run(
     { expression, genes }: { expression: SparseMatrix; genes: Table },
-    { genes: wanted, components },
+    { genes: wanted, components, tolerance },
     context,
   ): Promise<{ pca: Pca; genes: Table }> {
     const result = await principalComponents(expression, {
       genes: Array.isArray(wanted) ? listedGenes(columnIn(genes, 'gene'), wanted, context.warn) : wanted,
       components,
+      tolerance,
       seed: context.seed,
       onProgress: context.progress,
     });
