@@ -1,0 +1,74 @@
+/** What can be said of a correction without labels. Plain data: it is the `diagnostics` part of summary.json. */
+export interface Diagnostics {
+  /**
+   * Over the cells that are not in a one-batch group: the share of a cell's neighbours that come from other batches,
+   * over the share that chance would give. 0 is apart and 1 is mixed. Null if no cells are shared.
+   */
+  readonly mixingBefore: number | null;
+  readonly mixingAfter: number | null;
+  /** The typical distance of a cell from the centre of its cluster: the yardstick for `moved`. */
+  readonly clusterRadius: number;
+  /** Clusters of the corrected cells are numbered from 1, largest first. These are their sizes. */
+  readonly clusterSizes: readonly number[];
+  readonly batches: readonly BatchDiagnostics[];
+  readonly oneBatchGroups: readonly OneBatchGroup[];
+  readonly warnings: readonly DiagnosticWarning[];
+}
+
+export interface BatchDiagnostics {
+  readonly name: string;
+  readonly cells: number;
+  readonly mixingBefore: number | null;
+  readonly mixingAfter: number | null;
+  /** The share of each cell's 15 nearest neighbours in its own batch that are the same after the correction. */
+  readonly neighboursKept: number;
+  /** The mean distance that its cells moved; 0 for the reference. */
+  readonly moved: number;
+  /** The mean evidence behind those moves, from 0 to 1. */
+  readonly evidence: number;
+  /** The share of its cells that are in a one-batch group. */
+  readonly oneBatchShare: number;
+  /** What the correction took out of the whole batch, largest first. Empty without genes, or if it did not move. */
+  readonly genes: readonly GeneEffect[];
+  /** The same for each cluster that holds enough of the batch's cells. */
+  readonly clusters: readonly ClusterEffect[];
+}
+
+export interface ClusterEffect {
+  readonly cluster: number;
+  readonly cells: number;
+  readonly moved: number;
+  readonly genes: readonly GeneEffect[];
+}
+
+export interface GeneEffect {
+  readonly gene: string;
+  /** On the log-normalised scale. Positive if the gene was higher in these cells. */
+  readonly effect: number;
+}
+
+/** Cells that have no counterpart in any other batch. */
+export interface OneBatchGroup {
+  readonly batch: string;
+  readonly cluster: number;
+  readonly cells: number;
+  /** The genes that are highest here, against all other cells after the correction. Empty without genes. */
+  readonly markers: readonly GeneEffect[];
+}
+
+export interface DiagnosticWarning {
+  readonly kind: 'nothing-shared' | 'anchors-disagree' | 'no-effect';
+  readonly batches: readonly string[];
+  /** The same text is among the run's warnings. */
+  readonly message: string;
+}
+
+/** The columns that `diagnose` adds to the cell table. */
+export interface CellDiagnostics {
+  /** The cluster of the corrected cell, from 1. */
+  readonly correctedCluster: Int32Array;
+  readonly moved: Float32Array;
+  /** From 0 to 1; 1 in the reference. */
+  readonly evidence: Float32Array;
+  readonly oneBatchOnly: readonly boolean[];
+}
