@@ -13,14 +13,14 @@ export type ProgressEvent =
   | { readonly type: 'start'; readonly stage: string }
   | { readonly type: 'progress'; readonly stage: string; readonly fraction: number }
   | { readonly type: 'note' | 'warning'; readonly stage: string; readonly message: string }
-  | { readonly type: 'end'; readonly stage: string; readonly seconds: number };
+  | { readonly type: 'end'; readonly stage: string; readonly seconds: number; readonly cached?: true };
 
 /** What a run has done so far. It becomes summary.json. */
 export interface RunSummary {
   readonly version: string;
   readonly command?: readonly string[];
   readonly settings: RunSettings;
-  readonly stages: { name: string; options: Record<string, unknown>; seconds: number }[];
+  readonly stages: { name: string; options: Record<string, unknown>; seconds: number; cached?: true }[];
   readonly notes: string[];
   readonly warnings: string[];
   /** Whatever stages have recorded. */

@@ -1,15 +1,13 @@
-import type { StageDefinition } from './stage.js';
+import type { Stage, StageDefinition } from './stage.js';
 
-type Placed = Pick<StageDefinition, 'name' | 'needs' | 'gives' | 'precedes'>;
-
-const listOf = (words: readonly string[], last: string): string =>
+export const listOf = (words: readonly string[], last: string): string =>
   [words.slice(0, -1).join(', '), words.at(-1)].filter(Boolean).join(` ${last} `);
 
-/** Why `stage` cannot follow `earlier`, and the way out. `available` is searched for a stage that would help. */
+/** Why a stage cannot follow `earlier`, and the way out. `available` is searched for a stage that would help. */
 export function misplacement(
-  stage: Placed,
-  earlier: readonly Placed[],
-  available: readonly Placed[] = [],
+  { definition: stage, options }: Pick<Stage, 'definition'> & Partial<Stage>,
+  earlier: readonly StageDefinition[],
+  available: readonly StageDefinition[] = [],
 ): [problem: string, advice: string] | undefined {
   const missing = stage.needs.filter((need) => !earlier.some(({ gives }) => gives.includes(need)));
   if (missing.length > 0) {
@@ -22,7 +20,8 @@ export function misplacement(
         : 'Put it after the stage that does: "unbatch stages" lists what each one gives.',
     ];
   }
-  const outdated = earlier.find(({ gives }) => gives.some((result) => stage.precedes?.includes(result)));
+  const precedes = typeof stage.precedes === 'function' ? options && stage.precedes(options) : stage.precedes;
+  const outdated = earlier.find(({ gives }) => gives.some((result) => precedes?.includes(result)));
   return (
     outdated && [`${stage.name} changes what ${outdated.name} has already used.`, `Put it before ${outdated.name}.`]
   );

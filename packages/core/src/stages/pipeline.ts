@@ -31,7 +31,7 @@ export class Pipeline<Results extends object = object> {
       throw new InputError('use() was not given a stage.', 'Call the stage with its options, as in use(normalize()).');
     }
     const earlier = this.stages.map(({ definition }) => definition);
-    const problem = misplacement(stage.definition, earlier);
+    const problem = misplacement(stage, earlier);
     if (problem) throw new InputError(...problem);
     return new Pipeline([...this.stages, stage]);
   }

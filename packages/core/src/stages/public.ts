@@ -1,5 +1,11 @@
+export { defineChunkStage, type ChunkChange, type ChunkStageDefinition, type StreamedChunk } from './chunk-stage.js';
+export { chunkFromTable, chunkToTable } from './chunk-table.js';
 export type { ProgressEvent, RunSummary, StageContext } from './context.js';
+export { geneShare } from './gene-share.js';
 export { functionOption, pathOption } from './options.js';
 export { pipeline, type Pipeline } from './pipeline.js';
+export type { StageCache } from './reuse.js';
 export type { RunOptions } from './run.js';
 export { defineStage, type Stage, type StageDefinition, type StageFactory } from './stage.js';
+export { transformCounts, transformExpression } from './transform-entries.js';
+export { transformCells, transformGenes } from './transform-tables.js';

@@ -1,14 +1,19 @@
 import { availableParallelism } from 'node:os';
 import { InputError } from '../errors.js';
 import { KernelPool } from '../kernels/pool.js';
-import { chooseBackend } from '../tensors.js';
+import { BACKENDS, chooseBackend } from '../tensors.js';
 import { VERSION } from '../version.js';
 import type { ProgressEvent, RunSettings, RunSummary, StageContext } from './context.js';
+import { outline } from './plain-options.js';
+import type { StageCache, StageLog } from './reuse.js';
 import type { Stage } from './stage.js';
+import { didYouMean } from './suggest.js';
 
 export interface RunOptions extends Partial<RunSettings> {
   readonly signal?: AbortSignal;
   readonly onProgress?: (event: ProgressEvent) => void;
+  /** Reuses the results of the first stages from an earlier run, as in `cache: diskCache('cache')`. */
+  readonly cache?: StageCache;
   /** The words of the call, to be kept in the summary. */
   readonly command?: readonly string[];
 }
@@ -16,7 +21,19 @@ export interface RunOptions extends Partial<RunSettings> {
 /** Past this, the main thread cannot feed the workers, and each only adds memory. */
 const MOST_DEFAULT_THREADS = 8;
 
+const RUN_OPTIONS = ['seed', 'threads', 'memory', 'backend', 'signal', 'onProgress', 'cache', 'command'];
+
 function settingsOf(options: RunOptions): RunSettings {
+  const unknown = Object.keys(options).find((key) => !RUN_OPTIONS.includes(key));
+  if (unknown) {
+    throw new InputError(
+      `run() has no option "${unknown}".${didYouMean(unknown, RUN_OPTIONS)}`,
+      `It takes: ${RUN_OPTIONS.join(', ')}.`,
+    );
+  }
+  if (options.cache && typeof options.cache.open !== 'function') {
+    throw new InputError('cache is not a cache.', "Make one with diskCache('folder').");
+  }
   const { seed = 1, memory = 2 ** 30, backend = 'wasm' } = options;
   const { threads = Math.min(availableParallelism(), MOST_DEFAULT_THREADS) } = options;
   if (!Number.isSafeInteger(seed)) throw new InputError(`seed must be a whole number, not ${seed}.`);
@@ -24,57 +41,134 @@ function settingsOf(options: RunOptions): RunSettings {
     throw new InputError(`threads must be a whole number from 1 to 256, not ${threads}.`);
   }
   if (!(memory >= 0)) throw new InputError(`memory must be a number of bytes, not ${memory}.`);
+  if (!BACKENDS.includes(backend))
+    throw new InputError(`backend must be one of ${BACKENDS.join(', ')}, not ${backend}.`);
   return { seed, threads, memory, backend };
+}
+
+type Hook = () => void | Promise<void>;
+
+const blankLog = (): StageLog => ({ messages: [], facts: {} });
+
+/** What the stages of one run share. */
+class Run {
+  readonly #options: RunOptions;
+  readonly #settings: RunSettings;
+  readonly #signal: AbortSignal;
+  readonly #summary: RunSummary;
+  readonly #pool: KernelPool;
+  readonly #commits: Hook[] = [];
+  readonly #cleanUps: Hook[] = [];
+
+  constructor(options: RunOptions) {
+    const settings = settingsOf(options);
+    this.#options = options;
+    this.#settings = settings;
+    this.#signal = options.signal ?? new AbortController().signal;
+    this.#summary = { version: VERSION, command: options.command, settings, stages: [], notes: [], warnings: [] };
+    this.#pool = new KernelPool(settings.threads, this.#signal);
+  }
+
+  async check({ definition, options }: Stage): Promise<void> {
+    await definition.check?.(options, this.#contextOf(definition.name));
+  }
+
+  async perform(stages: readonly Stage[]): Promise<object> {
+    this.#signal.throwIfAborted();
+    chooseBackend(this.#settings.backend);
+    for (const stage of stages) await this.check(stage);
+    const cache = await this.#options.cache?.open(stages, this.#contextOf('cache'));
+    let results = cache?.found?.results ?? {};
+    const logs = [...(cache?.found?.logs ?? [])];
+    logs.forEach((log, place) => this.#replay(stages[place], log));
+    for (const stage of stages.slice(logs.length)) {
+      const log = blankLog();
+      results = { ...results, ...(await this.#runStage(stage, results, log)) };
+      logs.push(log);
+      await cache?.offer({ results, logs });
+    }
+    await breathe(this.#signal);
+    for (const commit of this.#commits) await commit();
+    return { ...results, summary: this.#summary };
+  }
+
+  /** Every clean-up runs even if one fails. Returns what they threw. */
+  async close(): Promise<unknown[]> {
+    const failures: unknown[] = [];
+    for (const cleanUp of [() => this.#pool.close(), ...this.#cleanUps.reverse()]) {
+      try {
+        await cleanUp();
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    return failures;
+  }
+
+  async #runStage({ definition, options }: Stage, results: object, log: StageLog): Promise<object> {
+    const { name } = definition;
+    await breathe(this.#signal);
+    this.#options.onProgress?.({ type: 'start', stage: name });
+    const start = performance.now();
+    const given = (await definition.run(results as never, options, this.#contextOf(name, log))) as object;
+    const seconds = Math.round(performance.now() - start) / 1000;
+    this.#summary.stages.push({ name, options: outline(options) as typeof options, seconds });
+    this.#options.onProgress?.({ type: 'end', stage: name, seconds });
+    return given;
+  }
+
+  #replay({ definition: { name }, options }: Stage, { messages, facts }: StageLog): void {
+    const context = this.#contextOf(name);
+    this.#options.onProgress?.({ type: 'start', stage: name });
+    for (const { type, message } of messages) (type === 'note' ? context.note : context.warn)(message);
+    context.record(facts);
+    this.#summary.stages.push({ name, options: outline(options) as typeof options, seconds: 0, cached: true });
+    this.#options.onProgress?.({ type: 'end', stage: name, seconds: 0, cached: true });
+  }
+
+  #contextOf(stage: string, log: StageLog = blankLog()): StageContext {
+    const summary = this.#summary;
+    const { onProgress } = this.#options;
+    const teller = (type: 'note' | 'warning', messages: string[]) => (message: string) => {
+      messages.push(message);
+      log.messages.push({ type, message });
+      onProgress?.({ type, stage, message });
+    };
+    return {
+      ...this.#settings,
+      signal: this.#signal,
+      summary,
+      pool: this.#pool,
+      progress: (fraction) => onProgress?.({ type: 'progress', stage, fraction }),
+      note: teller('note', summary.notes),
+      warn: teller('warning', summary.warnings),
+      record: (facts) => void [summary, log.facts].forEach((kept) => Object.assign(kept, facts)),
+      onSuccess: (commit) => void this.#commits.push(commit),
+      onEnd: (cleanUp) => void this.#cleanUps.push(cleanUp),
+    };
+  }
 }
 
 /** Runs stages in order and returns all that they gave, with the summary. No worker or temporary file outlives it. */
 export async function runStages(stages: readonly Stage[], options: RunOptions): Promise<object> {
-  const { signal = new AbortController().signal, onProgress, command } = options;
-  const settings = settingsOf(options);
-  const summary: RunSummary = { version: VERSION, command, settings, stages: [], notes: [], warnings: [] };
-  const pool = new KernelPool(settings.threads, signal);
-  const commits: (() => void | Promise<void>)[] = [];
-  const cleanUps: (() => void | Promise<void>)[] = [];
-  const contextOf = (stage: string): StageContext => {
-    const teller = (type: 'note' | 'warning', messages: string[]) => (message: string) => {
-      messages.push(message);
-      onProgress?.({ type, stage, message });
-    };
-    return {
-      ...settings,
-      signal,
-      summary,
-      pool,
-      progress: (fraction) => onProgress?.({ type: 'progress', stage, fraction }),
-      note: teller('note', summary.notes),
-      warn: teller('warning', summary.warnings),
-      record: (facts) => void Object.assign(summary, facts),
-      onSuccess: (commit) => void commits.push(commit),
-      onEnd: (cleanUp) => void cleanUps.push(cleanUp),
-    };
-  };
+  const run = new Run(options);
+  // A failure to clean up must not hide the failure that ended the run.
+  const results = await run.perform(stages).catch(async (error: unknown) => {
+    await run.close();
+    throw error;
+  });
+  const failures = await run.close();
+  if (failures.length > 0) throw failures[0];
+  return results;
+}
 
-  chooseBackend(settings.backend);
-  try {
-    for (const { definition, options } of stages) await definition.check?.(options, contextOf(definition.name));
-    let results = {};
-    for (const { definition, options } of stages) {
-      const { name } = definition;
-      await breathe(signal);
-      onProgress?.({ type: 'start', stage: name });
-      const start = performance.now();
-      results = { ...results, ...((await definition.run(results as never, options, contextOf(name))) as object) };
-      const seconds = Math.round(performance.now() - start) / 1000;
-      summary.stages.push({ name, options, seconds });
-      onProgress?.({ type: 'end', stage: name, seconds });
-    }
-    await breathe(signal);
-    for (const commit of commits) await commit();
-    return { ...results, summary };
-  } finally {
-    await pool.close();
-    for (const cleanUp of cleanUps.reverse()) await cleanUp();
-  }
+/** Runs the stages' checks and nothing else. Returns what each one threw, or undefined. */
+export async function checkStages(stages: readonly Stage[], options: RunOptions = {}): Promise<unknown[]> {
+  const run = new Run(options);
+  const failures: unknown[] = [];
+  for (const stage of stages) failures.push(await run.check(stage).catch((error: unknown) => error));
+  await run.close();
+  return failures;
 }
 
 /** Lets the event loop deliver signals and progress, and throws if the run was aborted. Call it within long loops. */

@@ -14,7 +14,7 @@ export interface StageDefinition<Schema extends z.ZodObject = z.ZodObject, Needs
   readonly needs: readonly NoInfer<[Needs] extends [never] ? string : keyof Needs & string>[];
   readonly gives: readonly NoInfer<unknown extends Gives ? string : keyof Gives & string>[];
   /** Results that this stage would make stale, so that it must come before the stages that give them. */
-  readonly precedes?: readonly string[];
+  readonly precedes?: readonly string[] | ((options: z.output<Schema>) => readonly string[]);
   /**
    * Lets a cache keep the results, by promising that they follow from the earlier results, the options, the files that
    * those name and the seed alone, and that the stage writes nothing. Raise it whenever the results change.

@@ -1,0 +1,77 @@
+import type { BatchView } from './block-view.js';
+import type { Block } from './block-writer.js';
+import type { Engine, StoredMatrix } from './builder.js';
+import { SparseMatrix } from './sparse-matrix.js';
+import type { ChunkStore } from './store.js';
+
+/** A stored batch without its bytes, which lie block after block wherever `name` says. */
+export interface StoredSnapshot extends Omit<StoredMatrix, 'blocks'> {
+  readonly name: string;
+  readonly blocks: readonly Omit<Block, 'key'>[];
+}
+
+/** A matrix as plain data. Its blocks and its lazy steps stay as they are, so later passes give the same bits. */
+export interface MatrixSnapshot {
+  readonly geneCount: number;
+  readonly views: readonly (Omit<BatchView, 'stored'> & { readonly stored: StoredSnapshot })[];
+}
+
+function* bytesOf({ blocks }: StoredMatrix, store: ChunkStore): Generator<Uint8Array> {
+  for (const { key, bytes } of blocks) {
+    const records = new Uint8Array(bytes);
+    store.read(key, records);
+    yield records;
+  }
+}
+
+/** Returns a function that takes snapshots. `keep` saves a batch's blocks, once however many matrices share them. */
+export function snapshotTaker(
+  keep: (blocks: Iterable<Uint8Array>) => Promise<string>,
+  names: WeakMap<StoredMatrix, string>,
+): (matrix: SparseMatrix) => Promise<MatrixSnapshot> {
+  return async (matrix) => {
+    const views: MatrixSnapshot['views'][number][] = [];
+    for (const { stored, ...lazy } of matrix.views) {
+      const name = names.get(stored) ?? (await keep(bytesOf(stored, matrix.engine.store)));
+      names.set(stored, name);
+      const blocks = stored.blocks.map(({ bytes, firstCell, endCell }) => ({ bytes, firstCell, endCell }));
+      views.push({ ...lazy, stored: { ...stored, name, blocks } });
+    }
+    return { geneCount: matrix.geneCount, views };
+  };
+}
+
+/**
+ * Returns a function that brings snapshots back onto `engine`, and notes in `names` where their blocks came from.
+ * `fetch` must throw unless it gave the very bytes that were kept, since the kernels check no bounds.
+ */
+export function snapshotRestorer(
+  engine: Engine,
+  fetch: (name: string, sizes: readonly number[]) => AsyncIterable<Uint8Array>,
+  names: WeakMap<StoredMatrix, string>,
+): (snapshot: MatrixSnapshot) => Promise<SparseMatrix> {
+  const keysByName = new Map<string, number[]>();
+  return async ({ geneCount, views }) => {
+    const restored: BatchView[] = [];
+    for (const { stored: saved, ...lazy } of views) {
+      const { name, cellCount, blocks } = saved;
+      const keys = keysByName.get(name) ?? [];
+      if (!keysByName.has(name)) {
+        for await (const records of fetch(
+          name,
+          blocks.map(({ bytes }) => bytes),
+        ))
+          keys.push(engine.store.put(records));
+        keysByName.set(name, keys);
+      }
+      const stored = {
+        cellCount,
+        geneCount: saved.geneCount,
+        blocks: blocks.map((block, place) => ({ ...block, key: keys[place] })),
+      };
+      names.set(stored, name);
+      restored.push({ ...lazy, stored });
+    }
+    return SparseMatrix.fromViews(engine, restored, geneCount);
+  };
+}
