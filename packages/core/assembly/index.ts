@@ -5,3 +5,4 @@ export { pack, unpack } from './records';
 export { extract, statistics } from './statistics';
 export { gramMultiply, multiply, transposeMultiply } from './products';
 export { formatRows } from './format-rows';
+export { denseProduct, reduceRow, reflectBack } from './dense';

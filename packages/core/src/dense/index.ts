@@ -1,1 +1,3 @@
-export {};
+export * from './bulk.js';
+export * from './largest-eigen.js';
+export * from './product.js';

@@ -11,6 +11,9 @@ export type KernelName =
   | 'multiply'
   | 'transposeMultiply'
   | 'gramMultiply'
+  | 'denseProduct'
+  | 'reduceRow'
+  | 'reflectBack'
   | 'formatRows';
 
 export type Kernels = Record<KernelName, (...args: number[]) => number>;
