@@ -1,3 +1,4 @@
+export { align, type Alignment } from './field/align-stage.js';
 export * from './diagnostics/public.js';
 export * from './expression/public.js';
 export * from './field/public.js';
