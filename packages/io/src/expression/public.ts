@@ -1,1 +1,1 @@
-export {};
+export { writeExpression } from './write-expression.js';

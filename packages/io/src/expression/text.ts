@@ -1,0 +1,27 @@
+import type { KernelPool, Matrix } from '@unbatch/core';
+import { csvField, csvLine, writeMatrixRows, type Sink } from '../output/index.js';
+import { writeGzipped } from './gzip.js';
+
+export interface TextMatrix {
+  readonly genes: ArrayLike<string>;
+  readonly columns: readonly string[];
+  /** The rows, some at a time. */
+  readonly blocks: AsyncIterable<Matrix> | Iterable<Matrix>;
+}
+
+export const isGzipped = (path: string): boolean => /\.gz$/i.test(path);
+
+/** Writes genes in rows. The name of the file says whether with tabs or commas, and whether gzipped. */
+export function writeTextMatrix(sink: Sink, pool: KernelPool, path: string, matrix: TextMatrix): Promise<void> {
+  const { genes, columns, blocks } = matrix;
+  const separator = /\.tsv(\.gz)?$/i.test(path) ? '\t' : ',';
+  const fill = async (text: Sink): Promise<void> => {
+    await text(csvLine(['gene', ...columns], separator));
+    let first = 0;
+    for await (const block of blocks) {
+      await writeMatrixRows(text, pool, block, (row) => csvField(genes[first + row], separator), { separator });
+      first += block.rows;
+    }
+  };
+  return isGzipped(path) ? writeGzipped(sink, fill) : fill(sink);
+}
