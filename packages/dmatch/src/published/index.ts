@@ -1,1 +1,1 @@
-export type * from './results.js';
+export * from './public.js';

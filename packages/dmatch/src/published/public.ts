@@ -1,1 +1,12 @@
-export {};
+export { alignRigid } from './align-rigid.js';
+export { buildPanel, panelOfLabels, type BuildOptions } from './build-panel.js';
+export { chooseAnchors, pickAnchors, type PickOptions } from './choose-anchors.js';
+export { clusterTree, treesOfWeights, type TreeOptions } from './cluster-tree.js';
+export { cutGroups, groupsOfTree } from './cut-groups.js';
+export type { Membership } from './membership.js';
+export { project, projectOnPanel, type ProjectOptions } from './project.js';
+export type * from './results.js';
+export { alignByAnchors, type RigidOptions } from './rigid.js';
+export { describeClusters, scoreClusters, type DescribeOptions } from './score-clusters.js';
+export { keepTopWeights, topWeights, type TopWeightsOptions } from './top-weights.js';
+export { centralAnchorCells, trimAnchors, type TrimOptions } from './trim-anchors.js';

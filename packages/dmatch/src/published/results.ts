@@ -43,6 +43,21 @@ export interface ClusterRow {
 /** An Arquero table of `ClusterRow`s. */
 export type ClusterTable = Table;
 
+/** How one batch is to be moved: onto which batch, and by which clusters. */
+export interface AnchorPlan {
+  readonly batch: string;
+  readonly reference: string;
+  readonly clusters: readonly number[];
+}
+
+/** The cells of one anchor in one batch that trimming left. */
+export interface AnchorCells {
+  readonly batch: string;
+  readonly cluster: number;
+  /** Their rows, for components 1-2, 3-4 and so on. */
+  readonly pairs: readonly Int32Array[];
+}
+
 /** The motion x -> x R(angle) - shift of one batch in one pair of components, where R turns anticlockwise. */
 export interface PairMotion extends Convergence {
   /** From 1. The last of an odd number stands alone, and is only shifted. */

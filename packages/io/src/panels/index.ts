@@ -1,1 +1,3 @@
-export {};
+export * from './public.js';
+export * from './published.js';
+export { pathOfPublished } from './read-panel.js';

@@ -1,0 +1,31 @@
+import { mapChunks, statisticsOf, type SparseMatrix } from '@unbatch/core';
+
+const MILLION = 1e6;
+/** dmatch adds this to its divisors. */
+export const DIVISOR_FLOOR = 1e-4;
+/** dmatch adds this to the counts per million before their logarithm. */
+const PSEUDOCOUNT = 0.1;
+
+/** Takes logged batches back to a linear scale. A value too large to be ln(1 + CPM) tells that the base is 2. */
+async function unlogged(counts: SparseMatrix, logged: readonly boolean[]): Promise<SparseMatrix> {
+  if (!logged.includes(true)) return counts;
+  const { batches } = await statisticsOf(counts);
+  return mapChunks(counts, (chunk) => {
+    if (!logged[chunk.batch]) return chunk;
+    const logOfBase = batches[chunk.batch].most > Math.log1p(MILLION) ? Math.LN2 : 1;
+    const linear = (value: number): number => Math.min(MILLION ** 2, Math.expm1(logOfBase * Math.max(0, value)));
+    return { ...chunk, values: chunk.values.map(linear) };
+  });
+}
+
+/** Counts per million. `logged` says which batches are log-normalised already. */
+export async function countsPerMillion(counts: SparseMatrix, logged: readonly boolean[]): Promise<SparseMatrix> {
+  const linear = await unlogged(counts, logged);
+  const { total } = (await statisticsOf(linear)).cells;
+  return linear.scaleCells(total.map((sum) => MILLION / (sum + DIVISOR_FLOOR)));
+}
+
+/** ln(CPM + 0.1) - ln 0.1. No correlation sees the constant, and without it zeros stay zero. */
+export function logPerMillion(perMillion: SparseMatrix): SparseMatrix {
+  return perMillion.scaleCells(new Float64Array(perMillion.cellCount).fill(1 / PSEUDOCOUNT)).log1p();
+}

@@ -1,0 +1,97 @@
+import { defineStage, formatBytes, InputError, pathOption, plural, type Panel } from '@unbatch/core';
+import { access } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { z } from 'zod';
+import { explainReadError, readBytes } from '../input/index.js';
+import { cachedPathOf, cacheStateOf, PANEL_NAMES, PUBLISHED_PANELS, type PanelName } from './published.js';
+import { isRData } from './r-data.js';
+import { parseRTable, type NamedMatrix } from './r-table.js';
+
+/** Every cell gets a correlation with each. More than this is a matrix of cells given by mistake. */
+const MOST_PROFILES = 2000;
+const MOST_R_BYTES = 2 ** 30;
+
+/** The inflated bytes of an R data file, or undefined if the file is something else. */
+async function readIfRData(path: string): Promise<Buffer | undefined> {
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const part of readBytes(path)) {
+    if (parts.length === 0 && !isRData(part)) return undefined;
+    if ((size += part.length) > MOST_R_BYTES) {
+      throw new InputError(`${path} holds over ${formatBytes(MOST_R_BYTES)}.`, 'Save the panel in a file of its own.');
+    }
+    parts.push(Buffer.from(part));
+  }
+  return parts.length > 0 ? Buffer.concat(parts) : undefined;
+}
+
+function checked({ rowNames: genes, columnNames: profiles, matrix: values }: NamedMatrix, path: string): Panel {
+  if (profiles.length < 2 || profiles.length > MOST_PROFILES || genes.length < 3) {
+    throw new InputError(
+      `${path} has ${plural(genes.length, 'row')} and ${plural(profiles.length, 'column')} of numbers.`,
+      `A panel has at least 3 genes in rows, and from 2 to ${plural(MOST_PROFILES, 'profile')} in columns.`,
+      'To make one from labelled cells, run "unbatch panel build".',
+    );
+  }
+  const bad = values.values.findIndex((value) => !Number.isFinite(value));
+  if (bad >= 0) {
+    throw new InputError(
+      `${path} has no finite value for ${genes[Math.floor(bad / profiles.length)]} in ${profiles[bad % profiles.length]}.`,
+      'Fill it in, or remove that gene.',
+    );
+  }
+  const repeated = profiles.find((profile, column) => profiles.indexOf(profile) < column);
+  if (repeated !== undefined) {
+    throw new InputError(`${path} has two profiles called "${repeated}".`, 'Give each column a name of its own.');
+  }
+  return { name: basename(path), genes, profiles, values };
+}
+
+/** Reads genes x profiles from a text table, or from an R data file with one matrix or data frame. */
+export async function readPanelFile(path: string): Promise<Panel> {
+  const bytes = await readIfRData(path);
+  return checked(parseRTable(bytes ?? Buffer.alloc(0), path), path);
+}
+
+export async function pathOfPublished(name: PanelName): Promise<string> {
+  const panel = PUBLISHED_PANELS[name];
+  const state = await cacheStateOf(panel);
+  if (state === 'whole') return cachedPathOf(panel);
+  throw new InputError(
+    state === 'missing'
+      ? `the panel "${name}" is not downloaded yet.`
+      : `${cachedPathOf(panel)} has the wrong SHA-256.`,
+    `Run "unbatch panel get ${name}".`,
+  );
+}
+
+const options = z.object({
+  path: pathOption().optional().describe('A table or R data file with genes in rows and profiles in columns'),
+  published: z.enum(PANEL_NAMES).optional().describe('Or else a published panel that "unbatch panel get" has fetched'),
+});
+
+async function locate({ path, published }: z.output<typeof options>): Promise<string> {
+  if (published !== undefined && path === undefined) return pathOfPublished(published);
+  if (published !== undefined || path === undefined) {
+    throw new InputError('read-panel needs either path or published.', 'Give one of them.');
+  }
+  await access(path).catch((error: unknown) => {
+    throw explainReadError(error, path);
+  });
+  return path;
+}
+
+export const readPanel = defineStage({
+  name: 'read-panel',
+  description: 'Reads a reference panel: the expression profiles of known cell types.',
+  options,
+  needs: [],
+  gives: ['panel'],
+  check: async (settings) => void (await locate(settings)),
+  async run(_: object, settings, context): Promise<{ panel: Panel }> {
+    const path = await locate(settings);
+    const panel = await readPanelFile(path);
+    context.record({ panel: { path, genes: panel.genes.length, profiles: panel.profiles.length } });
+    return { panel };
+  },
+});

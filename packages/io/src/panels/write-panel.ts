@@ -1,0 +1,22 @@
+import { defineStage, pathOption, type Panel } from '@unbatch/core';
+import { z } from 'zod';
+import { writeTextMatrix } from '../expression/text.js';
+import { checkResultFile, stageResultFile, writeNewFile } from '../output/index.js';
+
+export const writePanel = defineStage({
+  name: 'write-panel',
+  description: 'Writes a reference panel as a table with genes in rows.',
+  options: z.object({
+    path: pathOption().describe('The file for the panel: .csv or .tsv, with or without .gz'),
+    force: z.boolean().default(false).describe('Replace an earlier file'),
+  }),
+  needs: ['panel'],
+  gives: [],
+  check: ({ path, force }) => checkResultFile(path, force),
+  async run({ panel: { genes, profiles, values } }: { panel: Panel }, { path, force }, context): Promise<void> {
+    const blocks = [{ ...values, values: Float32Array.from(values.values) }];
+    await writeNewFile(stageResultFile(path, force, context), path, (sink) =>
+      writeTextMatrix(sink, context.pool, path, { genes, columns: profiles, blocks }),
+    );
+  },
+});
