@@ -1,48 +1,41 @@
-import { InputError, messageOf } from '@unbatch/core';
+import { formatCount, InputError, messageOf } from '@unbatch/core';
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { pipeline, Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
+import { gunzip } from './inflate.js';
+import { LIMITS } from './limits.js';
+import { byHead, type ByteStream } from './streams.js';
 
-/** Hears of the bytes as they lie on disk. */
+/** Hears of the bytes as they lie on disk, and of what had to be assumed about them. */
 export interface FileWatcher {
+  readonly signal?: AbortSignal;
+  note?(message: string): void;
   onBytes?(count: number): void;
   onFile?(file: { path: string; bytes: number; sha256: string }): void;
 }
 
-/** zlib is five times faster with large buffers than with its default of 16 kB. */
 const BUFFER_BYTES = 1 << 20;
+/** A small file of zeros may shrink any number of times, and does no harm. */
+const HARMLESS_BYTES = 1 << 26;
 
-async function* rawBytes(path: string, watcher: FileWatcher): AsyncGenerator<Buffer, void> {
-  const hash = createHash('sha256');
+async function* rawBytes(path: string, watcher: FileWatcher): ByteStream {
+  const hash = watcher.onFile && createHash('sha256');
   let bytes = 0;
   for await (const chunk of createReadStream(path, { highWaterMark: BUFFER_BYTES }) as AsyncIterable<Buffer>) {
-    hash.update(chunk);
+    watcher.signal?.throwIfAborted();
+    hash?.update(chunk);
     bytes += chunk.length;
     watcher.onBytes?.(chunk.length);
     yield chunk;
   }
-  watcher.onFile?.({ path, bytes, sha256: hash.digest('hex') });
+  if (hash) watcher.onFile?.({ path, bytes, sha256: hash.digest('hex') });
 }
 
-/** Puts back what was taken from the front of a stream. */
-export async function* prepend(first: Buffer, rest: AsyncGenerator<Buffer, void>): AsyncGenerator<Buffer, void> {
-  try {
-    yield first;
-    yield* rest;
-  } finally {
-    await rest.return(undefined);
-  }
-}
-
-async function* inflated(source: AsyncGenerator<Buffer, void>): AsyncGenerator<Buffer, void> {
-  const first = await source.next();
-  if (first.done) return;
-  const whole = prepend(first.value, source);
-  if (first.value[0] !== 0x1f || first.value[1] !== 0x8b) return yield* whole;
-  const gunzip = createGunzip({ chunkSize: 2 * BUFFER_BYTES });
-  // A failure anywhere destroys the last stream, and so reaches its reader.
-  yield* pipeline(Readable.from(whole, { highWaterMark: 2 }), gunzip, () => {}) as AsyncIterable<Buffer>;
+function inflated(source: ByteStream, path: string, layers: number = 0): ByteStream {
+  return byHead(source, 2, (head, whole) => {
+    if (head[0] !== 0x1f || head[1] !== 0x8b) return whole;
+    if (layers < LIMITS.gzipLayers) return inflated(gunzip(whole), path, layers + 1);
+    throw new InputError(`${path} is gzipped more than ${LIMITS.gzipLayers} times over.`, 'Unpack it first.');
+  });
 }
 
 /** Turns an error of the system or of zlib into one that names the file and the way out. */
@@ -50,6 +43,7 @@ export function explainReadError(error: unknown, path: string): unknown {
   const code = (error as NodeJS.ErrnoException | undefined)?.code;
   if (typeof code !== 'string') return error;
   if (code === 'ENOENT' || code === 'ENOTDIR') return new InputError(`${path} does not exist.`, 'Check the path.');
+  if (code === 'EISDIR') return new InputError(`${path} is a folder.`, 'Name a file.');
   if (code === 'Z_BUF_ERROR')
     return new InputError(`${path} is truncated: its gzip data ends early.`, 'Copy or download it again.');
   if (code.startsWith('Z_'))
@@ -61,10 +55,34 @@ export function explainReadError(error: unknown, path: string): unknown {
 }
 
 /** The content of a file, inflated if it is gzipped, whatever its name. */
-export async function* readBytes(path: string, watcher: FileWatcher = {}): AsyncGenerator<Buffer, void> {
+export async function* readBytes(path: string, watcher: FileWatcher = {}): ByteStream {
+  let [stored, expanded] = [0, 0];
+  const onBytes = (count: number): void => {
+    stored += count;
+    watcher.onBytes?.(count);
+  };
   try {
-    yield* inflated(rawBytes(path, watcher));
+    for await (const chunk of inflated(rawBytes(path, { ...watcher, onBytes }), path)) {
+      expanded += chunk.length;
+      if (expanded > HARMLESS_BYTES + LIMITS.expansion * stored) {
+        throw new InputError(
+          `${path} expands to more than ${formatCount(LIMITS.expansion)} times its size.`,
+          'Check that it is the right file. If it is, unpack it first.',
+        );
+      }
+      yield chunk;
+    }
   } catch (error) {
     throw explainReadError(error, path);
   }
+}
+
+/** The first bytes of a file's content, or all of a short one. */
+export async function readHead(path: string, bytes: number): Promise<Buffer> {
+  let head = Buffer.alloc(0);
+  for await (const chunk of readBytes(path)) {
+    head = Buffer.concat([head, chunk.subarray(0, bytes - head.length)]);
+    if (head.length === bytes) break;
+  }
+  return head;
 }

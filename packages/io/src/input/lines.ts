@@ -1,8 +1,11 @@
 import { formatBytes, InputError } from '@unbatch/core';
+import type { FileWatcher } from './bytes.js';
+import { LIMITS } from './limits.js';
+import type { ByteStream } from './streams.js';
+import { decodeText, legacyNote, readTextBytes } from './text/encoding.js';
 
 const NEWLINE = 10;
 const PIECE_BYTES = 1 << 20;
-const LONGEST_LINE_BYTES = 1 << 28;
 
 /** Whole lines, in parts that are to be laid end to end. The last byte is a newline. */
 export interface Piece {
@@ -14,59 +17,84 @@ export interface Piece {
 export class LineReader {
   /** How many lines `line` has given. */
   lineCount = 0;
-  readonly #source: AsyncGenerator<Buffer, void>;
-  readonly #path: string;
-  #unread?: Buffer;
+  /** Whether any text so far was not UTF-8. */
+  isLegacy = false;
+  readonly path: string;
+  readonly #source: ByteStream;
+  readonly #pieceBytes: number;
+  /** The next to be read is the last. */
+  readonly #unread: Buffer[] = [];
 
-  constructor(source: AsyncGenerator<Buffer, void>, path: string) {
+  constructor(source: ByteStream, path: string, pieceBytes: number = PIECE_BYTES) {
     this.#source = source;
-    this.#path = path;
+    this.path = path;
+    this.#pieceBytes = pieceBytes;
   }
 
   /** The next line without its line end, or undefined after the last. */
   async line(): Promise<string | undefined> {
-    const piece = await this.#take(0, (chunk) => chunk.indexOf(NEWLINE));
-    if (!piece) return undefined;
+    const bytes = await this.#lineBytes();
+    if (!bytes) return undefined;
     this.lineCount++;
-    return Buffer.concat(piece.parts)
-      .toString('utf8', 0, piece.length - 1)
-      .replace(/\r$/, '');
+    return this.decode(bytes).trimEnd();
   }
 
-  /** The next line, which stays to be read again. */
-  async peek(): Promise<string | undefined> {
-    const line = await this.line();
-    if (line === undefined) return undefined;
-    this.lineCount--;
-    this.#unread = Buffer.concat([Buffer.from(`${line}\n`), this.#unread ?? Buffer.alloc(0)]);
-    return line;
+  /** The next lines, for as long as `wantsMore` says so. They stay to be read again. */
+  async peek(wantsMore: (line: string) => boolean): Promise<string[]> {
+    const taken: Buffer[] = [];
+    const lines: string[] = [];
+    for (let bytes; (bytes = await this.#lineBytes());) {
+      taken.push(bytes);
+      lines.push(this.decode(bytes).replace(/\r{0,2}\n$/, ''));
+      if (!wantsMore(lines[lines.length - 1])) break;
+    }
+    this.#unread.push(Buffer.concat(taken));
+    return lines;
   }
 
   async *pieces(): AsyncGenerator<Piece> {
-    for (let piece; (piece = await this.#take(PIECE_BYTES, (chunk) => chunk.lastIndexOf(NEWLINE)));) yield piece;
+    for (let piece; (piece = await this.#take(this.#pieceBytes, (chunk) => chunk.lastIndexOf(NEWLINE)));) yield piece;
+  }
+
+  /** The remaining lines without their ends, a piece's worth at a time. */
+  async *groups(): AsyncGenerator<string[]> {
+    for await (const piece of this.pieces()) yield this.linesOf(piece);
+  }
+
+  linesOf({ parts }: Piece): string[] {
+    return this.decode(Buffer.concat(parts))
+      .split(/\r{0,2}\n|\r/)
+      .slice(0, -1);
+  }
+
+  decode(bytes: Buffer): string {
+    return decodeText(bytes, () => (this.isLegacy = true));
   }
 
   async close(): Promise<void> {
     await this.#source.return(undefined);
   }
 
+  async #lineBytes(): Promise<Buffer | undefined> {
+    const piece = await this.#take(0, (chunk) => chunk.indexOf(NEWLINE));
+    return piece && Buffer.concat(piece.parts);
+  }
+
   async #take(leastBytes: number, findEnd: (chunk: Buffer) => number): Promise<Piece | undefined> {
     const parts: Buffer[] = [];
     let length = 0;
-    for (;;) {
-      const chunk = this.#unread ?? (await this.#source.next()).value;
-      this.#unread = undefined;
-      if (!chunk) break;
+    for (let chunk; (chunk = this.#unread.pop() ?? (await this.#source.next()).value);) {
+      if (chunk.length === 0) continue;
       const end = length + chunk.length >= leastBytes ? findEnd(chunk) + 1 : 0;
       if (end > 0) {
-        if (end < chunk.length) this.#unread = chunk.subarray(end);
+        if (end < chunk.length) this.#unread.push(chunk.subarray(end));
         return { parts: [...parts, chunk.subarray(0, end)], length: length + end };
       }
       parts.push(chunk);
       length += chunk.length;
-      if (length > LONGEST_LINE_BYTES) {
+      if (length > LIMITS.lineBytes) {
         throw new InputError(
-          `${this.#path} has a line longer than ${formatBytes(LONGEST_LINE_BYTES)}.`,
+          `${this.path} has a line longer than ${formatBytes(LIMITS.lineBytes)}.`,
           'Check that it is a text file. For this many cells, use Matrix Market.',
         );
       }
@@ -78,15 +106,17 @@ export class LineReader {
   }
 }
 
-/** Gives `read` the lines of a stream, and closes the stream afterwards. */
+/** Gives `read` the lines of a text file, and closes the file afterwards. */
 export async function withLines<Result>(
-  source: AsyncGenerator<Buffer, void>,
   path: string,
+  watcher: FileWatcher,
   read: (lines: LineReader) => Promise<Result>,
 ): Promise<Result> {
-  const lines = new LineReader(source, path);
+  const lines = new LineReader(readTextBytes(path, watcher), path);
   try {
-    return await read(lines);
+    const result = await read(lines);
+    if (lines.isLegacy) watcher.note?.(legacyNote(path));
+    return result;
   } finally {
     await lines.close();
   }

@@ -7,7 +7,7 @@ import {
   type Engine,
   type StoredMatrix,
 } from '@unbatch/core';
-import { unquote } from './fields.js';
+import { unquote } from './tables/fields.js';
 import type { LineReader } from './lines.js';
 import { OUTCOME_BYTES, readOutcome, type Outcome } from './outcome.js';
 

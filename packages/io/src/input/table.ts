@@ -1,15 +1,14 @@
 import { InputError } from '@unbatch/core';
-import { readBytes } from './bytes.js';
-import { splitFields } from './fields.js';
+import { splitFields } from './tables/fields.js';
 import { withLines } from './lines.js';
 import type { ParsedBatch, ReadContext } from './parsed.js';
 import { readTableRows } from './table-rows.js';
 
 /** Reads a CSV or TSV table with genes in rows. */
 export function readTable(path: string, { engine, watcher }: ReadContext): Promise<ParsedBatch> {
-  return withLines(readBytes(path, watcher), path, async (lines) => {
+  return withLines(path, watcher, async (lines) => {
     const header = await lines.line();
-    const firstRow = await lines.peek();
+    const [firstRow] = await lines.peek(() => false);
     if (header === undefined || firstRow === undefined) {
       throw new InputError(`${path} holds no matrix.`, 'It needs a header of cell names, and a row for each gene.');
     }

@@ -28,7 +28,7 @@ export async function readTenx(folder: string, { engine, watcher }: ReadContext)
     .map((line) => line.split('\t'))
     .map(([id, symbol]) => symbol ?? id);
   const cellNames = await readLines(barcodes, watcher);
-  return withLines(readBytes(matrix, watcher), matrix, async (lines) => {
+  return withLines(matrix, watcher, async (lines) => {
     const header = await readMatrixMarketHeader(lines, matrix);
     if (header.rows !== geneNames.length || header.columns !== cellNames.length) {
       throw new InputError(

@@ -1,0 +1,26 @@
+/** The content of a file, in chunks of any size. */
+export type ByteStream = AsyncGenerator<Buffer, void>;
+
+async function* prepend(first: Buffer, rest: ByteStream): ByteStream {
+  if (first.length > 0) yield first;
+  yield* rest;
+}
+
+/** Shows `choose` at least the first `bytes` bytes, if there are that many, and passes on the stream that it makes. */
+export async function* byHead(
+  source: ByteStream,
+  bytes: number,
+  choose: (head: Buffer, whole: ByteStream) => ByteStream,
+): ByteStream {
+  try {
+    let head: Buffer = Buffer.alloc(0);
+    while (head.length < bytes) {
+      const next = await source.next();
+      if (next.done) break;
+      head = head.length === 0 ? next.value : Buffer.concat([head, next.value]);
+    }
+    yield* choose(head, prepend(head, source));
+  } finally {
+    await source.return(undefined);
+  }
+}

@@ -1,0 +1,61 @@
+import { formatCount, InputError, type Matrix } from '@unbatch/core';
+import type { FileWatcher } from '../bytes.js';
+import { LIMITS } from '../limits.js';
+import { withLines } from '../lines.js';
+import { detached } from './fields.js';
+import { layoutNotes, readLayout } from './layout.js';
+import { rowGroups } from './walk.js';
+
+export interface DenseTable {
+  /** Names are as in the file, and may repeat. */
+  readonly rowNames: string[];
+  readonly columnNames: string[];
+  /** Laid out as in the file. Every value is finite. */
+  readonly matrix: Matrix<Float64Array>;
+  /** The other columns before the numbers, by their headings: text, and annotation such as `batch` or `length`. */
+  readonly labels: Record<string, string[]>;
+  readonly separator: string;
+  /** The heading of the row names, which may be ''. */
+  readonly corner: string;
+  /** Whether the header has no field at all for the row names, as R writes it. */
+  readonly hasShortHeader: boolean;
+}
+
+/** Reads a table of numbers with named rows and columns that fits in memory: a bulk matrix, a panel or an embedding. */
+export function readDenseTable(path: string, watcher: FileWatcher = {}): Promise<DenseTable> {
+  return withLines(path, watcher, async (reader) => {
+    const layout = await readLayout(reader);
+    const { labelNames, nameColumn, columnNames, separator, hasShortHeader } = layout;
+    const columns = columnNames.length;
+    const labels = labelNames.map((): string[] => []);
+    const blocks: Float64Array[] = [];
+    for await (const rows of rowGroups(reader, layout)) {
+      if ((labels[0].length + rows.length) * columns > LIMITS.denseValues) {
+        throw new InputError(
+          `${path} has more than ${formatCount(LIMITS.denseValues)} values, the limit for a matrix that is held whole.`,
+          'Keep fewer rows or columns.',
+        );
+      }
+      const block = new Float64Array(rows.length * columns);
+      rows.forEach((row, at) => {
+        block.set(row.values, at * columns);
+        row.labels.forEach((label, column) => labels[column].push(detached(label)));
+      });
+      blocks.push(block);
+    }
+    const values = new Float64Array(labels[0].length * columns);
+    blocks.reduce((filled, block) => (values.set(block, filled), filled + block.length), 0);
+    for (const note of layoutNotes(layout, path)) watcher.note?.(note);
+    return {
+      rowNames: labels[nameColumn],
+      columnNames: [...columnNames],
+      matrix: { rows: labels[0].length, columns, values },
+      labels: Object.fromEntries(
+        labelNames.slice(nameColumn + 1).map((name, at) => [name, labels[nameColumn + 1 + at]]),
+      ),
+      separator,
+      corner: labelNames[nameColumn],
+      hasShortHeader,
+    };
+  });
+}

@@ -1,0 +1,50 @@
+const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const MISSING = /^([+-]?(nan|inf|infinity)|na|n\/a|#n\/a|null|none|[-.?]|)$/i;
+/** Spaces of any width and apostrophes only ever mark thousands. */
+const SPACED = /^[+-]?[1-9]\d{0,2}([ \u00a0\u202f\u2009'’]\d{3})+([.,]\d+)?$/;
+const GROUPED = {
+  '.': /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/,
+  ',': /^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$/,
+};
+
+export type DecimalMark = '.' | ',';
+
+export const isPlainNumber = (field: string): boolean => PLAIN.test(field);
+
+export const isMissing = (field: string): boolean => MISSING.test(field);
+
+/** The number as the kernel reads it, or undefined if the field is no number with this decimal mark. */
+export function plainNumber(field: string, mark: DecimalMark): string | undefined {
+  if (PLAIN.test(field) && (mark === '.' || !field.includes('.'))) return field;
+  let text = field.replace('−', '-');
+  if (SPACED.test(text)) text = text.replace(/[^\d.,+-]/g, '');
+  else if (GROUPED[mark].test(text)) text = text.replaceAll(mark === '.' ? ',' : '.', '');
+  if (mark === ',') text = text.includes('.') ? '' : text.replace(',', '.');
+  return PLAIN.test(text) ? text : undefined;
+}
+
+export const isNumber = (field: string): boolean => (plainNumber(field, '.') ?? plainNumber(field, ',')) !== undefined;
+
+/**
+ * The decimal mark that most of the telling fields have. `1,5` and `0.125` tell; `1,234` does not. With semicolons
+ * between fields, a comma is the decimal mark by convention, and with any other separator a point is.
+ */
+export function decimalMarkOf(rows: Iterable<readonly string[]>, separator: string): DecimalMark | undefined {
+  let [points, commas, hasPoint, hasComma, hasWhole] = [0, 0, false, false, false];
+  for (const row of rows) {
+    for (const field of row) {
+      if (!/[.,]/.test(field)) {
+        hasWhole ||= /^[1-9]\d\d$/.test(field);
+        continue;
+      }
+      const [asPoint, asComma] = [plainNumber(field, '.'), plainNumber(field, ',')];
+      if (asPoint && asComma) [hasPoint, hasComma] = [hasPoint || field.includes('.'), hasComma || field.includes(',')];
+      else if (asPoint) points++;
+      else if (asComma) commas++;
+    }
+  }
+  if (points + commas > 0) return commas > points ? ',' : '.';
+  if (hasComma) return separator === ';' && !hasPoint ? ',' : undefined;
+  // Next to whole numbers in the hundreds, 1.234 in a file with semicolons may well be a count.
+  return hasPoint && !(separator === ';' && hasWhole) ? '.' : undefined;
+}

@@ -1,0 +1,148 @@
+import { columnIn, formatCount, InputError, listSome, plural, type Table } from '@unbatch/core';
+import { table } from 'arquero';
+import type { FileWatcher } from '../bytes.js';
+import { checkHeap, checkIdleLines } from '../limits.js';
+import { withLines, type LineReader } from '../lines.js';
+import { commonest, excerpt, isBlank, isComment, splitClosed, splitFields, withoutTrailingBlanks } from './fields.js';
+import { squashed } from './layout.js';
+import { sampleTable, type Sample } from './sample.js';
+
+export interface SheetOptions extends FileWatcher {
+  /** Headings that the caller will look for. They help to tell the header from a title above it. */
+  readonly expected?: readonly string[];
+}
+
+/** The heading given to a first column that has none, as R and pandas write row names. */
+export const ROW_NAMES = 'row_names';
+
+const USUAL_HEADINGS =
+  'sample sampleid cell cellid barcode id name gene batch class reference celltype label cluster condition donor'.split(
+    ' ',
+  );
+/** A quoted field may hold line breaks, but one that runs on for longer than this was never closed. */
+const MOST_LINES_IN_A_FIELD = 100;
+
+function findHeader(
+  { separator, lines, comments }: Sample,
+  expected: readonly string[],
+): { number: number; headings: string[] } {
+  const known = new Set([...USUAL_HEADINGS, ...expected.map(squashed)]);
+  const describe = (
+    number: number,
+    text: string,
+  ): { number: number; size: number; fields: string[]; known: number } => {
+    const fields = splitFields(text, separator);
+    const found = new Set(fields.map(squashed).filter((field) => known.has(field)));
+    return { number, size: fields.length, fields: withoutTrailingBlanks(fields), known: found.size };
+  };
+  const rows = lines.map(({ number, text }) => describe(number, text));
+  const [size, width] = [commonest(rows.map((row) => row.size)), commonest(rows.map((row) => row.fields.length))];
+  const isTitle = ({ fields, known }: (typeof rows)[number], at: number): boolean => {
+    if (at === rows.length - 1) return false;
+    const later = Math.max(...rows.slice(at + 1, at + 6).map((row) => row.known));
+    if (later > known && (later > 1 || fields.length < width) && known < 2) return true;
+    return known === 0 && (fields.length < width - 1 || (fields.length === 1 && width > 1 && rows[at].size >= size));
+  };
+  const first = rows.find((row, at) => !isTitle(row, at))!;
+  const comment = comments.findLast(({ number }) => number < first.number);
+  const commented = comment && describe(comment.number, comment.text.replace(/[#!]+/, ''));
+  const header = commented && commented.known > first.known && commented.size === size ? commented : first;
+  const below = rows.filter(({ number }) => number > header.number);
+  const isShort =
+    header.fields[0] !== '' &&
+    commonest(below.map((row) => row.size)) === header.size + 1 &&
+    below.some((row) => row.fields.length > header.fields.length);
+  return { number: header.number, headings: isShort ? ['', ...header.fields] : header.fields };
+}
+
+async function readColumns(reader: LineReader, separator: string, width: number): Promise<string[][]> {
+  const columns = Array.from({ length: width }, (): string[] => []);
+  let number = reader.lineCount;
+  let open: { text: string; number: number } | undefined;
+  const unclosed = (line: number): InputError =>
+    new InputError(`${reader.path}, line ${formatCount(line)}: a quote is never closed.`, 'Close or remove it.');
+  for await (const lines of reader.groups()) {
+    for (const line of lines) {
+      number++;
+      if (!open && isBlank(line)) continue;
+      const text = open ? `${open.text}\n${line}` : line;
+      const fields = splitClosed(text, separator);
+      // A line that fills the columns is a row, even if its name starts like a comment, as "#12" does.
+      if (
+        !open &&
+        isComment(line) &&
+        (/^\s*"?[#!]+\s/.test(line) || withoutTrailingBlanks(fields ?? []).length < Math.max(2, width))
+      )
+        continue;
+      open = fields ? undefined : { text, number: open?.number ?? number };
+      if (open && number - open.number > MOST_LINES_IN_A_FIELD) throw unclosed(open.number);
+      if (!fields) continue;
+      if (fields.length < width || (fields.length > width && fields.slice(width).some(Boolean))) {
+        throw new InputError(
+          `${reader.path}, line ${formatCount(number)}: the row ${excerpt(fields[0])} has ${plural(fields.length, 'field')}, and the header ${formatCount(width)}.`,
+          'Give every row one field for each column, and put quotes around text that holds the separator.',
+        );
+      }
+      for (let column = 0; column < width; column++) columns[column].push(fields[column]);
+    }
+    checkIdleLines(number, columns[0].length, reader.path);
+    checkHeap(reader.path);
+  }
+  if (open) throw unclosed(open.number);
+  return columns;
+}
+
+/** Reads a sample sheet, a label file or cell metadata. Every column is text, trimmed; `NA` stays "NA". */
+export function readSheet(path: string, options: SheetOptions = {}): Promise<Table> {
+  return withLines(path, options, async (reader) => {
+    const sample = await sampleTable(reader, false);
+    if (sample.lines.length === 0)
+      throw new InputError(`${path} is empty.`, 'It needs a header and a row for each sample or cell.');
+    const { number, headings } = findHeader(sample, options.expected ?? []);
+    while (reader.lineCount < number) await reader.line();
+    const read = await readColumns(reader, sample.separator, headings.length);
+    const columns = new Map<string, string[]>();
+    for (const [at, values] of read.entries()) {
+      if (headings[at] === '' && !values.some(Boolean)) continue;
+      const name = headings[at].replace(/^__proto__$/, 'proto') || (at === 0 ? ROW_NAMES : `column_${at + 1}`);
+      if (columns.get(name)?.some((value, row) => value !== values[row])) {
+        throw new InputError(
+          `${path}, line ${formatCount(number)}: two columns are called ${excerpt(name)}.`,
+          'Rename or remove one.',
+        );
+      }
+      columns.set(name, values);
+    }
+    return table(Object.fromEntries(columns), [...columns.keys()]);
+  });
+}
+
+/** The heading that stands for `name`: itself, or else the only one that differs in case, spaces and punctuation alone. */
+export function findHeading(headings: readonly string[], name: string): string | undefined {
+  if (headings.includes(name)) return name;
+  const alike = headings.filter((heading) => squashed(heading) === squashed(name));
+  if (alike.length < 2) return alike[0];
+  throw new InputError(`the column "${name}" could be any of: ${listSome(alike)}.`, 'Name it exactly, or rename one.');
+}
+
+/** The values of a sheet's column, in whatever case its heading is written, or undefined if there is none. */
+export function findColumn(sheet: Table, name: string): string[] | undefined {
+  const heading = findHeading(sheet.columnNames(), name);
+  return heading === undefined ? undefined : Array.from(columnIn<string>(sheet, heading));
+}
+
+/** As `findColumn`, but a missing column is an error that lists the others. `flag` is the option that names it. */
+export function requireColumn(sheet: Table, name: string, path: string, flag?: string): string[] {
+  const values = findColumn(sheet, name);
+  if (values) return values;
+  throw new InputError(
+    `${path} has no column "${name}". Its columns are: ${listSome(sheet.columnNames(), 20)}.`,
+    flag ? `Rename a column, or choose one with ${flag}.` : 'Add or rename a column.',
+  );
+}
+
+/** TRUE, yes, 1 and their opposites, also as spreadsheets in other languages write them. An empty field is false. */
+export function parseFlag(field: string): boolean | undefined {
+  if (/^(true|t|yes|y|x|1([.,]0+)?|wahr|vrai|verdadero|vero|waar|sant)$/i.test(field)) return true;
+  return /^(false|f|no|n|0([.,]0+)?|falsch|faux|falso|onwaar|falskt|)$/i.test(field) ? false : undefined;
+}
