@@ -1,5 +1,6 @@
 // Everything that the sibling packages use. What users may rely on is in public.ts.
 export * from './cells/dataset.js';
+export * from './cells/model.js';
 export * from './cells/tables.js';
 export * from './clustering/index.js';
 export * from './dense/index.js';
@@ -18,6 +19,7 @@ export * from './random.js';
 export * from './sparse/block-writer.js';
 export * from './sparse/builder.js';
 export * from './sparse/chunks.js';
+export * from './sparse/compact.js';
 export * from './sparse/from-dense.js';
 export * from './sparse/products.js';
 export * from './sparse/records.js';

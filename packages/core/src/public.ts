@@ -9,6 +9,7 @@ export {
   type Pca,
   type ValueKind,
 } from './cells/dataset.js';
+export type { CellModel } from './cells/model.js';
 export type { Table } from './cells/tables.js';
 export * from './clustering/public.js';
 export * from './divergence/public.js';

@@ -1,6 +1,37 @@
+import { alignToModel, projectOnModel } from '@unbatch/dmatch';
+import { loadModel } from '@unbatch/io';
 import type { Command } from '../command.js';
+import { diagnosing } from '../correct/diagnosing.js';
+import { expression } from '../correct/expression.js';
+import { describeParts, stagesOf, type Part } from '../correct/part.js';
+import { reading } from '../correct/reading.js';
+import { reporting } from '../correct/reporting.js';
+import { writing } from '../correct/writing.js';
+import { stageFlags } from '../flags.js';
+
+const projecting = stageFlags(projectOnModel, ['minGenes']);
+const mapping: Part = {
+  title: 'Preparing',
+  flags: projecting.flags,
+  stages: (args) => [projecting.stage(args), alignToModel({})],
+};
+const PARTS = [reading, mapping, diagnosing, writing, expression, reporting];
 
 export const command: Command = {
-  describe: (parser) => parser,
-  run: () => Promise.reject(new Error('unbatch apply is not built yet.')),
+  describe: (parser) =>
+    describeParts(parser, PARTS)
+      .positional('model', { type: 'string', describe: 'The model.safetensors of an earlier run' })
+      .positional('inputs', {
+        type: 'string',
+        describe: 'A matrix or 10x folder for each new batch, as PATH or NAME=PATH',
+      })
+      .example('$0 apply results/model.safetensors day3/ --out day3-results', 'Add a batch without the old data'),
+  async run(args, session) {
+    const { summary } = await session.run([
+      loadModel({ path: args.model as string }),
+      ...(await stagesOf(PARTS, args)),
+    ]);
+    session.tell(`Results are in ${String(args.out)}`);
+    session.print(summary);
+  },
 };

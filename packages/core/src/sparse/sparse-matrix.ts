@@ -84,6 +84,16 @@ export class SparseMatrix {
     });
   }
 
+  /**
+   * 1 for each column that the batch's file had, and 0 for the columns that are empty for want of the gene.
+   * @internal
+   */
+  measuredGenes(batch: number): Uint8Array {
+    const measured = new Uint8Array(this.geneCount);
+    for (const column of this.views[batch].columnOfGene) if (column >= 0) measured[column] = 1;
+    return measured;
+  }
+
   /** Multiplies each cell by its factor. */
   scaleCells(factors: ArrayLike<number>): SparseMatrix {
     if (factors.length !== this.cellCount) throw new RangeError('Every cell needs one factor.');

@@ -1,1 +1,3 @@
-export {};
+export { alignToModel } from './align-to-model.js';
+export { fitModel } from './fit-model.js';
+export { projectOnModel } from './project.js';

@@ -66,7 +66,11 @@ export async function filterDataset<Data extends Dataset>(
   return { data: dropCells(withGenes, verdict), minCells, minGenes };
 }
 
-function report(before: Dataset, { data, minCells, minGenes }: Filtered<Dataset>, context: StageContext): void {
+export function reportFilter(
+  before: Dataset,
+  { data, minCells, minGenes }: Filtered<Dataset>,
+  context: StageContext,
+): void {
   const genesDropped = before.counts.geneCount - data.counts.geneCount;
   const sizes = batchSizes(before);
   const kept = batchSizes(data);
@@ -104,7 +108,7 @@ export const filter = defineStage({
   gives: ['counts', 'cells', 'genes'],
   async run(data: Dataset, settings, context): Promise<Dataset> {
     const filtered = await filterDataset(data, settings);
-    report(data, filtered, context);
+    reportFilter(data, filtered, context);
     return filtered.data;
   },
 });

@@ -13,12 +13,14 @@ const DEFAULT_TOTAL = 10_000;
 export interface NormalizeOptions extends Partial<Normalization> {
   /** For each batch, whether it is log-normalised already and so stays as it is. */
   readonly logged?: readonly boolean[];
+  /** For each batch, the share of `total` that its genes are expected to hold, where it lacks some. */
+  readonly shares?: readonly number[];
 }
 
 /** Scales each cell to `total` and takes the logarithm of 1 + x. Zeros stay zero, so the matrix stays sparse. */
 export async function logNormalize(
   counts: SparseMatrix,
-  { total = DEFAULT_TOTAL, base = Math.E, logged = [] }: NormalizeOptions = {},
+  { total = DEFAULT_TOTAL, base = Math.E, logged = [], shares = [] }: NormalizeOptions = {},
 ): Promise<SparseMatrix> {
   const { cells, batches } = await statisticsOf(counts);
   const factors = cells.total.map((sum) => (sum > 0 ? total / sum : 0));
@@ -30,7 +32,7 @@ export async function logNormalize(
         `batch ${batch + 1} has negative values, which have no logarithm.`,
         'Give counts, or pass --values log.',
       );
-    }
+    } else if (shares[batch] < 1) for (let cell = start; cell < start + size; cell++) factors[cell] *= shares[batch];
     start += size;
   });
   return counts.scaleCells(factors).log1p(base, (batch) => !logged[batch]);

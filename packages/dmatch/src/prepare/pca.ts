@@ -60,6 +60,17 @@ export async function principalComponents(
   return { ...svd, genes: used, varianceExplained: svd.singularValues.map((value) => value ** 2 / sumOfSquares) };
 }
 
+/** Where the cells are only a sample, the gene table brings the variances of all cells, and those choose the genes. */
+function resolveGenes(
+  genes: Table,
+  wanted: z.output<typeof options>['genes'],
+  warn: (message: string) => void,
+): PcaOptions['genes'] {
+  if (Array.isArray(wanted)) return listedGenes(columnIn(genes, 'gene'), wanted, warn);
+  if (wanted === 'all' || !genes.column('within_batch_variance')) return wanted;
+  return mostVariableGenes(Float64Array.from(columnIn<number>(genes, 'within_batch_variance')), wanted);
+}
+
 export const pca = defineStage({
   name: 'pca',
   description: 'Selects genes and takes their principal components.',
@@ -73,7 +84,7 @@ export const pca = defineStage({
     context,
   ): Promise<{ pca: Pca; genes: Table }> {
     const result = await principalComponents(expression, {
-      genes: Array.isArray(wanted) ? listedGenes(columnIn(genes, 'gene'), wanted, context.warn) : wanted,
+      genes: resolveGenes(genes, wanted, context.warn),
       components,
       tolerance,
       seed: context.seed,

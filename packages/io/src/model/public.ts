@@ -1,1 +1,1 @@
-export {};
+export { loadModel, readCellModel, saveModel } from './cell-model.js';

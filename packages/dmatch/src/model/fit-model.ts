@@ -1,0 +1,78 @@
+import {
+  columnIn,
+  compactCells,
+  defineStage,
+  Random,
+  statisticsOf,
+  takeRows,
+  type CellModel,
+  type Dataset,
+  type Matrix,
+  type ModelSketch,
+  type Normalization,
+  type Pca,
+  type SparseMatrix,
+} from '@unbatch/core';
+import { z } from 'zod';
+import { regressGenes } from '../expression/gene-loadings.js';
+import type { Alignment } from '../field/align-stage.js';
+import { sketchCells } from '../field/sketch.js';
+import { rowsByCondition } from '../field/within.js';
+
+/** With this many, a regressed gene's correction is off by a few percent of its own noise. */
+const REGRESSION_CELLS = 20_000;
+
+interface Fitted extends Dataset {
+  readonly expression: SparseMatrix;
+  readonly normalization: Normalization;
+  readonly pca: Pca;
+  readonly embedding: Matrix;
+  readonly alignment?: Alignment;
+  readonly geneLoadings?: Matrix;
+}
+
+/** A pass over every gene costs more than the rest of the model, so it is made on a sample. */
+function regressOnSample({ expression, pca }: Fitted, seed: number): Promise<Matrix> {
+  if (expression.cellCount <= REGRESSION_CELLS) return regressGenes(expression, pca.scores);
+  const rows = new Random(seed, 'regression').sample(expression.cellCount, REGRESSION_CELLS);
+  return regressGenes(compactCells(expression.selectCells(rows)), takeRows(pca.scores, rows));
+}
+
+async function sketchesOf({ cells, embedding, alignment }: Fitted, seed: number): Promise<ModelSketch[]> {
+  if (alignment?.within === undefined) return [await sketchCells(embedding, { seed })];
+  const sketches: ModelSketch[] = [];
+  for (const [condition, rows] of rowsByCondition(cells, alignment.within)) {
+    sketches.push({ condition, ...(await sketchCells(takeRows(embedding, rows), { seed })) });
+  }
+  return sketches;
+}
+
+export const fitModel = defineStage({
+  name: 'fit-model',
+  description: 'Keeps what later batches need: genes, normalisation, loadings and a sketch of the corrected cells.',
+  options: z.object({}),
+  needs: ['counts', 'cells', 'genes', 'batches', 'expression', 'normalization', 'pca', 'embedding'],
+  gives: ['model'],
+  async run(results: Fitted, _, { seed, summary }): Promise<{ model: CellModel }> {
+    const { genes, pca, normalization } = results;
+    const { mean } = (await statisticsOf(results.counts)).genes;
+    const total = mean.reduce((sum, value) => sum + Math.abs(value), 0);
+    const namesIn = (column: string): string[] =>
+      Array.from(columnIn<string | null>(genes, column), (name) => name ?? '');
+    const model: CellModel = {
+      genes: {
+        names: namesIn('gene'),
+        ids: genes.column('id') ? namesIn('id') : undefined,
+        shares: Float32Array.from(mean, (value) => Math.abs(value) / total),
+        loadings: results.geneLoadings ?? (await regressOnSample(results, seed)),
+      },
+      minGenes: (summary.filter as { minGenes?: number } | undefined)?.minGenes ?? 0,
+      normalization,
+      wasLogged: results.batches.every(({ values }) => values === 'log'),
+      pca: { genes: pca.genes, means: pca.means, loadings: pca.loadings },
+      within: results.alignment?.within,
+      sketches: await sketchesOf(results, seed),
+    };
+    return { model };
+  },
+});

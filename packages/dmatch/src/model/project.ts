@@ -1,0 +1,122 @@
+import {
+  defineStage,
+  dropGenes,
+  formatCount,
+  indicesWhere,
+  InputError,
+  listSome,
+  plural,
+  sparseMultiply,
+  takeRows,
+  type CellModel,
+  type Dataset,
+  type Matrix,
+  type Normalization,
+  type Pca,
+  type SparseMatrix,
+  type StageContext,
+} from '@unbatch/core';
+import { z } from 'zod';
+import { filterDataset, reportFilter } from '../prepare/filter.js';
+import { logNormalize } from '../prepare/normalize.js';
+
+/** Filled-in genes pull every cell towards the centre. Past a half, they would outweigh what was measured. */
+const MOST_MISSING_SHARE = 0.5;
+
+interface Projected extends Dataset {
+  readonly expression: SparseMatrix;
+  readonly normalization: Normalization;
+  readonly pca: Pick<Pca, 'scores' | 'genes' | 'loadings'>;
+  readonly geneLoadings: Matrix;
+}
+
+function checkGenes(name: string, measured: Uint8Array, { genes, pca }: CellModel, context: StageContext): void {
+  const missing = [...pca.genes].filter((gene) => !measured[gene]).map((gene) => genes.names[gene]);
+  const lack = `${name} lacks ${formatCount(missing.length)} of the ${plural(pca.genes.length, 'gene')} behind the model's components: ${listSome(missing)}.`;
+  if (missing.length > MOST_MISSING_SHARE * pca.genes.length) {
+    throw new InputError(lack, 'Export the batch with all of its genes, or fit a new model on the genes that it has.');
+  }
+  if (missing.length > 0)
+    context.warn(`${lack} They take the model's mean. If the batch has them, export it with all genes.`);
+}
+
+function checkValues({ batches }: Dataset, { wasLogged }: CellModel, context: StageContext): void {
+  const others = batches.filter(({ values }) => (values === 'log') !== wasLogged).map(({ name }) => name);
+  if (others.length === 0) return;
+  const [own, fitted] = wasLogged ? ['counts', 'log-normalised values'] : ['log-normalised values', 'counts'];
+  context.warn(
+    `${listSome(others)}: the values are ${own}, and the model was fitted on ${fitted}. Give the same kind if you can.`,
+  );
+}
+
+/** (x - mean) loadings, where a gene that a batch lacks takes the mean and so adds nothing. */
+async function scoresOf(
+  expression: SparseMatrix,
+  measured: readonly Uint8Array[],
+  { pca }: CellModel,
+): Promise<Matrix> {
+  const scores = await sparseMultiply(expression.selectGenes(pca.genes), pca.loadings, pca.means);
+  const { columns } = scores;
+  let start = 0;
+  expression.batchSizes.forEach((size, batch) => {
+    const filling = new Float64Array(columns);
+    pca.genes.forEach((gene, row) => {
+      if (measured[batch][gene]) return;
+      for (let c = 0; c < columns; c++) filling[c] += pca.means[row] * pca.loadings.values[row * columns + c];
+    });
+    for (const end = start + size * columns; start < end; start++) scores.values[start] += filling[start % columns];
+  });
+  return scores;
+}
+
+export const projectOnModel = defineStage({
+  name: 'project-on-model',
+  description: "Filters and normalises new batches with a model's settings, and projects them on its components.",
+  options: z.object({
+    minGenes: z
+      .int()
+      .min(0)
+      .optional()
+      .describe("Keep cells with at least this many detected genes (default: the model's)"),
+  }),
+  needs: ['model', 'counts', 'cells', 'genes', 'batches'],
+  gives: ['counts', 'cells', 'genes', 'expression', 'normalization', 'pca', 'geneLoadings'],
+  async run(results: Dataset & { model: CellModel }, { minGenes }, context): Promise<Projected> {
+    const { model, batches } = results;
+    const { names, shares } = model.genes;
+    if (results.genes.array('gene').join('\n') !== names.join('\n')) {
+      throw new InputError(
+        "the genes are not the model's.",
+        'Load the model before reading, and drop no genes in between.',
+      );
+    }
+    const measured = batches.map((_, batch) => results.counts.measuredGenes(batch));
+    batches.forEach(({ name }, batch) => checkGenes(name, measured[batch], model, context));
+    checkValues(results, model, context);
+
+    const filtered = await filterDataset(results, { minCells: 0, minGenes: minGenes ?? model.minGenes });
+    reportFilter(results, filtered, context);
+    const expression = await logNormalize(filtered.data.counts, {
+      ...model.normalization,
+      logged: batches.map(({ values }) => values === 'log'),
+      shares: measured.map((has) => 1 - shares.reduce((lost, share, gene) => lost + (has[gene] ? 0 : share), 0)),
+    });
+    const scores = await scoresOf(expression, measured, model);
+
+    // Expression is given only for the genes that every new batch measured.
+    const isShared = (gene: number): boolean => measured.every((has) => has[gene]);
+    const shared = indicesWhere(names.length, isShared);
+    const rowOfGene = new Map(Array.from(shared, (gene, row) => [gene, row]));
+    const used = indicesWhere(model.pca.genes.length, (row) => isShared(model.pca.genes[row]));
+    return {
+      ...dropGenes({ ...filtered.data, expression }, (gene) => (isShared(gene) ? undefined : 'not in every batch')),
+      normalization: model.normalization,
+      pca: {
+        scores,
+        genes: used.map((row) => rowOfGene.get(model.pca.genes[row])!),
+        loadings: takeRows(model.pca.loadings, used),
+      },
+      geneLoadings: takeRows(model.genes.loadings, shared),
+    };
+  },
+});

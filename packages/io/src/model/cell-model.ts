@@ -1,0 +1,122 @@
+import { defineStage, pathOption, type CellModel, type Matrix } from '@unbatch/core';
+import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import { encodeSafetensors, readSafetensors, type SafetensorsFile, type StoredTensor } from '../bulk/safetensors.js';
+import type { ResultsFolder } from '../output/results-folder.js';
+
+export const CELL_MODEL_FORMAT = { format: 'unbatch-single-cell', newestVersion: 1 };
+
+const settingsSchema = z.object({
+  minGenes: z.int().min(0),
+  normalization: z.object({ total: z.number().positive().max(1e12), base: z.number().gt(1) }),
+  wasLogged: z.boolean(),
+  within: z.string().optional(),
+  sketches: z.array(z.object({ condition: z.string().optional() })).min(1),
+});
+const genesSchema = z.object({ names: z.array(z.string()).min(1), ids: z.array(z.string()).optional() });
+
+const ofMatrix = ({ rows, columns, values }: Matrix): StoredTensor => ({ shape: [rows, columns], values });
+const ofVector = (values: StoredTensor['values']): StoredTensor => ({ shape: [values.length], values });
+
+/** The layout is described in docs/models.md. */
+export function encodeCellModel({
+  genes,
+  pca,
+  sketches,
+  minGenes,
+  normalization,
+  wasLogged,
+  within,
+}: CellModel): Buffer {
+  const tensors: Record<string, StoredTensor> = {
+    'genes.shares': ofVector(genes.shares),
+    'genes.loadings': ofMatrix(genes.loadings),
+    'pca.genes': ofVector(pca.genes),
+    'pca.means': ofVector(pca.means),
+    'pca.loadings': ofMatrix(pca.loadings),
+  };
+  sketches.forEach(({ points, weights }, place) => {
+    tensors[`sketch.${place}.points`] = ofMatrix(points);
+    tensors[`sketch.${place}.weights`] = ofVector(weights);
+  });
+  const settings = {
+    minGenes,
+    normalization,
+    wasLogged,
+    within,
+    sketches: sketches.map(({ condition }) => ({ condition })),
+  };
+  return encodeSafetensors(tensors, {
+    format: CELL_MODEL_FORMAT.format,
+    version: CELL_MODEL_FORMAT.newestVersion,
+    genes: JSON.stringify({ names: genes.names, ids: genes.ids }),
+    settings: JSON.stringify(settings),
+  });
+}
+
+export function decodeCellModel(file: SafetensorsFile): CellModel {
+  const { sketches: conditions, ...settings } = file.json('settings', settingsSchema);
+  const { names, ids } = file.json('genes', genesSchema);
+  const matrix = (name: string, rows: number | null, columns: number | null): Matrix => {
+    const { shape, values } = file.tensor(name, 'F32', [rows, columns]);
+    if (values.length === 0) throw file.damaged(`its ${name} is empty`);
+    return { rows: shape[0], columns: shape[1], values };
+  };
+  const loadings = matrix('genes.loadings', names.length, null);
+  const shares = file.tensor('genes.shares', 'F32', [names.length]).values;
+  const used = file.tensor('pca.genes', 'I32', [null]).values;
+  if (
+    new Set(used).size < used.length ||
+    used.some((gene) => gene < 0 || gene >= names.length) ||
+    (ids && ids.length !== names.length)
+  ) {
+    throw file.damaged('its lists of genes do not agree');
+  }
+  if (shares.some((share) => share < 0 || share > 1)) throw file.damaged('a share of counts is out of range');
+  const sketches = conditions.map(({ condition }, place) => {
+    const points = matrix(`sketch.${place}.points`, null, loadings.columns);
+    const weights = file.tensor(`sketch.${place}.weights`, 'F32', [points.rows]).values;
+    if (weights.some((weight) => weight <= 0)) throw file.damaged('a weight in its sketch is not positive');
+    if ((condition === undefined) !== (settings.within === undefined))
+      throw file.damaged('its conditions do not agree');
+    return { condition, points, weights };
+  });
+  const means = file.tensor('pca.means', 'F64', [used.length]).values;
+  const pca = { genes: used, means, loadings: matrix('pca.loadings', used.length, loadings.columns) };
+  return { ...settings, genes: { names, ids, shares, loadings }, pca, sketches };
+}
+
+/** Reads a model that `correct` saved. A damaged or newer file is refused by name, and reading runs no code. */
+export async function readCellModel(path: string): Promise<CellModel> {
+  return decodeCellModel(await readSafetensors(path, CELL_MODEL_FORMAT));
+}
+
+const checksumOf = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex');
+
+export const saveModel = defineStage({
+  name: 'save-model',
+  description: 'Adds model.safetensors to the results.',
+  options: z.object({}),
+  needs: ['model', 'output'],
+  gives: [],
+  async run({ model, output }: { model: CellModel; output: ResultsFolder }, _, context): Promise<object> {
+    const bytes = encodeCellModel(model);
+    await output.write('model.safetensors', (sink) => sink(bytes));
+    context.record({ model: { sha256: checksumOf(bytes) } });
+    return {};
+  },
+});
+
+export const loadModel = defineStage({
+  name: 'load-model',
+  description: "Loads a single-cell model. A later read matches each batch to the model's genes.",
+  options: z.object({ path: pathOption().describe('The model.safetensors that correct or fit wrote') }),
+  needs: [],
+  gives: ['model'],
+  precedes: ['counts'],
+  async run(_: object, { path }, context): Promise<{ model: CellModel }> {
+    const model = await readCellModel(path);
+    context.record({ model: { path, sha256: checksumOf(encodeCellModel(model)) } });
+    return { model };
+  },
+});
