@@ -1,3 +1,10 @@
+import { review } from '@unbatch/dmatch';
+import { report } from '@unbatch/io';
+import { REPORT_FLAGS } from '../plot/report-flags.js';
 import type { Part } from './part.js';
 
-export const reporting: Part = { title: 'Results', flags: {}, stages: () => [] };
+export const reporting: Part = {
+  title: 'Results',
+  flags: REPORT_FLAGS,
+  stages: (args) => (args.report === false ? [] : [review({}), report({})]),
+};

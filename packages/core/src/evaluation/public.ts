@@ -1,1 +1,1 @@
-export {};
+export { evaluateEmbedding, type CellGroups, type EmbeddingScores, type EvaluationOptions } from './evaluate.js';

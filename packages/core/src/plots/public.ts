@@ -1,1 +1,4 @@
-export {};
+export type { Colouring } from './colouring.js';
+export type { PlotSpec } from './figure.js';
+export { plotVariance } from './variance.js';
+export type { Review } from './review.js';

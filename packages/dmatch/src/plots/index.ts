@@ -1,1 +1,2 @@
-export {};
+export type { PanelResults } from './panel-sections.js';
+export * from './public.js';

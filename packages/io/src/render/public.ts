@@ -1,1 +1,2 @@
-export {};
+export { renderPng, renderSvg } from './image.js';
+export { report } from './report-stage.js';

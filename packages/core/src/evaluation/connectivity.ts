@@ -1,0 +1,64 @@
+import { takeRows, type Matrix } from '../matrix.js';
+import { kMeans, nearestNeighbours, placesByGroup } from '../neighbours/index.js';
+import type { Random } from '../random.js';
+import { groupSizes, type Groups } from './groups.js';
+import { neighboursOfRows, type Search } from './search.js';
+
+/** Scanpy's graph of 15 neighbours counts the cell itself. */
+const GRAPH_NEIGHBOURS = 14;
+/** Regions are this much smaller than a search, so that a search reaches well beyond its own region. */
+const REGIONS_PER_SEARCH = 16;
+const MOST_REGIONS = 2000;
+const REGION_ITERATIONS = 4;
+
+/** Rows whose neighbours are looked for among `candidates`, which begin with those rows. */
+interface Region {
+  readonly size: number;
+  readonly candidates: Int32Array;
+}
+
+/** With more cells than `reach`, each k-means cluster is searched among the nearest clusters that hold that many. */
+function* regionsOf({ tf }: Search, points: Matrix, reach: number, random: Random): Generator<Region> {
+  if (points.rows <= reach) {
+    yield { size: points.rows, candidates: new Int32Array(points.rows).map((_, row) => row) };
+    return;
+  }
+  const count = Math.min(MOST_REGIONS, Math.ceil((REGIONS_PER_SEARCH * points.rows) / reach));
+  const { centres, clusters } = kMeans(tf, points, count, random, REGION_ITERATIONS);
+  const members = placesByGroup(clusters, centres.rows);
+  const { k, indices } = nearestNeighbours(tf, centres, centres.rows);
+  for (const [region, own] of members.entries()) {
+    const candidates = [...own];
+    for (let place = 0; place < k && candidates.length < reach; place++) {
+      for (const row of members[indices[region * k + place]]) candidates.push(row);
+    }
+    yield { size: own.length, candidates: Int32Array.from(candidates) };
+  }
+}
+
+/** For each label, the share of its cells in the largest connected part of their own subgraph (Luecken et al. 2022). */
+export async function graphConnectivity(
+  search: Search,
+  points: Matrix,
+  labels: Groups,
+  reach: number,
+  random: Random,
+): Promise<Float64Array> {
+  const parents = new Int32Array(points.rows).map((_, row) => row);
+  const rootOf = (row: number): number => {
+    while (parents[row] !== row) row = parents[row] = parents[parents[row]];
+    return row;
+  };
+  for (const { size, candidates } of regionsOf(search, points, reach, random)) {
+    const queries = new Int32Array(size).map((_, place) => place);
+    const { k, indices } = await neighboursOfRows(search, takeRows(points, candidates), queries, GRAPH_NEIGHBOURS);
+    indices.forEach((neighbour, place) => {
+      const [a, b] = [candidates[Math.floor(place / k)], candidates[neighbour]];
+      if (labels.codes[a] === labels.codes[b]) parents[rootOf(a)] = rootOf(b);
+    });
+  }
+  const partSizes = new Int32Array(points.rows);
+  const largest = new Int32Array(labels.names.length);
+  labels.codes.forEach((label, row) => (largest[label] = Math.max(largest[label], ++partSizes[rootOf(row)])));
+  return Float64Array.from(groupSizes(labels), (size, label) => largest[label] / size);
+}

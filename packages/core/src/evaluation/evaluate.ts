@@ -1,0 +1,121 @@
+import { z } from 'zod';
+import { InputError } from '../errors.js';
+import { indicesWhere, type Matrix } from '../matrix.js';
+import { Random } from '../random.js';
+import { tensors } from '../tensors.js';
+import { plural } from '../wording.js';
+import { groupsOf } from './groups.js';
+import { kbetAccepted, kbetNeighbourhood, SMALLEST_KBET_NEIGHBOURHOOD } from './kbet.js';
+import { scoreLabels, type LabelScores, type ScoresOfLabel } from './label-scores.js';
+import { lisi, lisiNeighbourCount } from './lisi.js';
+import { chooseScored, onlyRows, weightedMean, weightedMedian, type ScoredCells } from './scored-cells.js';
+import { neighboursOfRows } from './search.js';
+
+export const evaluationOptions = z.object({
+  perplexity: z.number().min(2).max(1000).default(30).describe('The effective number of neighbours in LISI'),
+  sample: z
+    .union([z.int().min(100), z.literal('all')])
+    .default(10_000)
+    .describe('Score about this many cells (at least 100), each against all cells; or all'),
+});
+
+export interface EvaluationOptions extends z.input<typeof evaluationOptions> {
+  readonly seed?: number;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (fraction: number) => void;
+}
+
+/** What is known of each row of the embedding. At least one of the two is needed. */
+export interface CellGroups {
+  readonly batches?: ArrayLike<string>;
+  /** A cell whose label is null takes no part in the scores that use labels. */
+  readonly labels?: ArrayLike<string | null>;
+}
+
+export interface EmbeddingScores extends LabelScores {
+  readonly cells: number;
+  readonly dimensions: number;
+  readonly batches: number;
+  readonly scoredCells: number;
+  readonly labelledCells: number;
+  /** The median LISI by batch, from 1 to the number of batches; and the same from 0 to 1, where 1 is mixed. */
+  readonly iLisi: number | null;
+  readonly iLisiScaled: number | null;
+  /** The share of neighbourhoods that hold the batches in their overall shares, by Pearson's test at 5%. */
+  readonly kbet: number | null;
+  /** The median LISI by label, from 1 to the number of labels; and the same from 0 to 1, where 1 is apart. */
+  readonly cLisi: number | null;
+  readonly cLisiScaled: number | null;
+  readonly byLabel: readonly ScoresOfLabel[];
+}
+
+function check(embedding: Matrix, { batches, labels }: CellGroups): void {
+  if (!batches && !labels) throw new InputError('there is nothing to score by.', 'Give batches, labels or both.');
+  for (const [name, values] of Object.entries({ batches, labels })) {
+    if (values && values.length !== embedding.rows) {
+      throw new InputError(
+        `${name} has ${plural(values.length, 'value')} for ${plural(embedding.rows, 'cell')}.`,
+        'Give one for each row.',
+      );
+    }
+  }
+  if (embedding.rows < SMALLEST_KBET_NEIGHBOURHOOD || embedding.columns < 1) {
+    throw new InputError(
+      `the embedding has ${plural(embedding.rows, 'cell')} and ${plural(embedding.columns, 'dimension')}.`,
+      `Scores need at least ${SMALLEST_KBET_NEIGHBOURHOOD} cells, in rows.`,
+    );
+  }
+  const bad = embedding.values.findIndex((value) => !Number.isFinite(value));
+  if (bad >= 0) {
+    const row = Math.floor(bad / embedding.columns) + 1;
+    throw new InputError(`row ${row} of the embedding holds ${embedding.values[bad]}.`, 'Leave such cells out.');
+  }
+  const lacking = Array.from(batches ?? []).findIndex((batch) => batch == null);
+  if (lacking >= 0) throw new InputError(`row ${lacking + 1} has no batch.`, 'Give every cell a batch.');
+}
+
+/** Scores how well an embedding mixes batches and keeps labels apart. A score is null where it is not defined. */
+export async function evaluateEmbedding(
+  embedding: Matrix,
+  groups: CellGroups,
+  { seed = 1, signal, onProgress, ...given }: EvaluationOptions = {},
+): Promise<EmbeddingScores> {
+  const options = evaluationOptions.strict().parse(given);
+  check(embedding, groups);
+  const search = { tf: await tensors(), signal };
+  const random = new Random(seed, 'evaluate');
+  const sample = options.sample === 'all' ? embedding.rows : options.sample;
+  const batches = groupsOf(groups.batches ?? Array<string>(embedding.rows).fill(''));
+  const labels = groupsOf(groups.labels ?? Array<null>(embedding.rows).fill(null));
+  const all = chooseScored(embedding, batches, labels, sample, random);
+  const labelled = onlyRows(
+    all,
+    indicesWhere(embedding.rows, (row) => labels.codes[row] >= 0),
+  );
+  const perplexityFor = ({ points }: ScoredCells): number => Math.min(options.perplexity, points.rows / 3);
+  const [batchCount, labelCount] = [batches.names.length, labels.names.length];
+
+  const wanted = Math.max(lisiNeighbourCount(options.perplexity), kbetNeighbourhood(batches) - 1);
+  const around = batchCount > 1 ? await neighboursOfRows(search, embedding, all.scored, wanted) : undefined;
+  const iLisi = around ? weightedMedian(lisi(around, batches, perplexityFor(all)), all.weights) : null;
+  let cLisi: number | null = null;
+  if (labelCount > 1) {
+    const neighbours =
+      (labelled === all && around) || (await neighboursOfRows(search, labelled.points, labelled.scored, wanted));
+    cLisi = weightedMedian(lisi(neighbours, labelled.labels, perplexityFor(labelled)), labelled.weights);
+  }
+  onProgress?.(1 / 5);
+  return {
+    cells: embedding.rows,
+    dimensions: embedding.columns,
+    batches: batchCount,
+    scoredCells: all.scored.length,
+    labelledCells: labelled.points.rows,
+    iLisi,
+    iLisiScaled: iLisi && (iLisi - 1) / (batchCount - 1),
+    kbet: around ? weightedMean(kbetAccepted(around, all.scored, batches), all.weights) : null,
+    cLisi,
+    cLisiScaled: cLisi && (labelCount - cLisi) / (labelCount - 1),
+    ...(await scoreLabels(search, labelled, sample, random, (fraction) => onProgress?.((1 + 4 * fraction) / 5))),
+  };
+}

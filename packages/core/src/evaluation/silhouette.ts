@@ -1,0 +1,53 @@
+import { rowOf, takeRows, type Matrix } from '../matrix.js';
+import { centroid, placesByGroup, relativeTo, scanCloseness, squaredLength } from '../neighbours/index.js';
+import type { Groups } from './groups.js';
+import { inStretches, type Search } from './search.js';
+
+function sumOfDistances(closeness: Float32Array, from: number, to: number, length: number): number {
+  let sum = 0;
+  for (let place = from; place < to; place++) sum += Math.sqrt(Math.abs(length - closeness[place]));
+  return sum;
+}
+
+/**
+ * Rousseeuw's silhouette width of the given rows, against all rows: (b - a) / max(a, b), with a the mean distance to
+ * the cell's own group and b to the nearest other. A cell alone in its group has 0. Needs two groups or more.
+ */
+export async function silhouetteWidths(
+  search: Search,
+  points: Matrix,
+  rows: Int32Array,
+  { names, codes }: Groups,
+): Promise<Float64Array> {
+  // Centred, so that closeness is the squared length less the squared distance; sorted, so that a group is one stretch.
+  const centred = relativeTo(points, centroid(points));
+  const members = placesByGroup(codes, names.length);
+  const order = members.flatMap((group) => [...group]);
+  const targets = takeRows(centred, order);
+  const widths = new Float64Array(rows.length);
+
+  const widthOf = (row: number, closeness: Float32Array): number => {
+    const length = squaredLength(rowOf(centred, row));
+    let [own, nearest, from] = [0, Infinity, 0];
+    members.forEach(({ length: size }, group) => {
+      const sum = sumOfDistances(closeness, from, (from += size), length);
+      if (group === codes[row]) own = sum / (size - 1);
+      else nearest = Math.min(nearest, sum / size);
+    });
+    return members[codes[row]].length > 1 ? (nearest - own) / Math.max(own, nearest) || 0 : 0;
+  };
+  const placeOf = new Int32Array(points.rows);
+  order.forEach((row, place) => (placeOf[row] = place));
+  await inStretches(search, rows, points.rows, (stretch, first) => {
+    scanCloseness(search.tf, takeRows(centred, stretch), targets, (closeness, start, end) => {
+      for (let query = start; query < end; query++) {
+        const row = stretch[query];
+        const toAll = closeness.subarray((query - start) * points.rows, (query - start + 1) * points.rows);
+        // Rounding would leave a cell at some distance from itself.
+        toAll[placeOf[row]] = squaredLength(rowOf(centred, row));
+        widths[first + query] = widthOf(row, toAll);
+      }
+    });
+  });
+  return widths;
+}

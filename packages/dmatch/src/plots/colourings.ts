@@ -1,0 +1,104 @@
+import { columnIn, hasCategories, InputError, listSome, plural, type Colouring } from '@unbatch/core';
+import type { PlottableCells } from './plottable.js';
+
+const MOST_OTHER_COLUMNS = 12;
+/** A column with more values than this names cells rather than groups them. */
+const MOST_CATEGORIES = 60;
+const NAMING_COLUMNS = ['index', 'id', 'cell'];
+
+export const batchColouring = ({ cells, batches }: PlottableCells): Colouring => ({
+  title: 'Batch',
+  values: columnIn<string>(cells, 'batch'),
+  categories: batches.map(({ name }) => name),
+});
+
+type Value = string | number | boolean | null;
+
+const isMissing = (value: Value): boolean => value == null || value === '' || value === 'NA' || Number.isNaN(value);
+const asNumbers = (values: ArrayLike<Value>): Float64Array =>
+  Float64Array.from(values, (value) => (isMissing(value) ? NaN : Number(value)));
+const asText = (values: ArrayLike<Value>): (string | null)[] =>
+  Array.from(values, (value) => (isMissing(value) ? null : String(value)));
+
+/** The columns that `diagnose` adds, as plots show them. They are text where the table was read from a file. */
+const DIAGNOSTIC_COLOURINGS = new Map<string, (values: ArrayLike<Value>, results: PlottableCells) => Colouring>([
+  ['correctedCluster', (values) => ({ title: 'Cluster', values: asText(values) })],
+  [
+    'oneBatchOnly',
+    (flags, results) => {
+      const { values: batches, categories } = batchColouring(results);
+      const values = Array.from(flags, (flag, row) => (String(flag) === 'true' ? (batches[row] as string) : null));
+      return { title: 'In one batch only', values, categories, missing: 'shared cells' };
+    },
+  ],
+  ['moved', (values) => ({ title: 'Distance moved', values: asNumbers(values) })],
+  ['evidence', (values) => ({ title: 'Evidence for the move', values: asNumbers(values) })],
+]);
+
+/** The distinct values, but no more than it takes to see that they are too many for categories. */
+function someDistinct<Item>(values: ArrayLike<Item>): Item[] {
+  const distinct = new Set<Item>();
+  for (let row = 0; row < values.length && distinct.size <= MOST_CATEGORIES; row++) distinct.add(values[row]);
+  return [...distinct];
+}
+
+/** A few whole numbers name groups, as cluster numbers do. Any other numbers are a quantity. */
+function columnColouring(results: PlottableCells, column: string): Colouring {
+  const values = columnIn<Value>(results.cells, column);
+  const diagnostic = DIAGNOSTIC_COLOURINGS.get(column);
+  if (diagnostic) return diagnostic(values, results);
+  const distinct = someDistinct(values);
+  const numbers = distinct.filter((value) => !isMissing(value)).map(Number);
+  const isQuantity =
+    numbers.every(Number.isFinite) && (distinct.length > MOST_CATEGORIES || !numbers.every(Number.isInteger));
+  return { title: column, values: isQuantity ? asNumbers(values) : asText(values) };
+}
+
+/** The clusters of the panel if there was one, and otherwise those that `diagnose` found. */
+export function clusterColouring(results: PlottableCells): Colouring {
+  const { cells, panelClusters } = results;
+  if (panelClusters) return { title: 'Panel cluster', values: Array.from(panelClusters, String) };
+  if (cells.column('correctedCluster')) return columnColouring(results, 'correctedCluster');
+  throw new InputError('these results have no clusters.', 'They come from a panel, or from the stage diagnose.');
+}
+
+export function colouringOf(results: PlottableCells, colour: string | Colouring = 'batch'): Colouring {
+  const { cells } = results;
+  if (typeof colour !== 'string') {
+    if (colour.values.length === cells.numRows()) return colour;
+    const counts = `${plural(colour.values.length, 'value')} for ${plural(cells.numRows(), 'cell')}`;
+    throw new InputError(`the colouring has ${counts}.`, 'Give one for each row of the cell table.');
+  }
+  if (colour === 'batch') return batchColouring(results);
+  const columns = cells.columnNames().filter((name) => !NAMING_COLUMNS.includes(name));
+  if (columns.includes(colour)) return columnColouring(results, colour);
+  if (colour === 'cluster') return clusterColouring(results);
+  throw new InputError(
+    `the cells have no "${colour}" to colour by.`,
+    `Choose one of: ${listSome(['cluster', ...columns], 30)}.`,
+  );
+}
+
+function isTelling(colouring: Colouring): boolean {
+  const { length } = someDistinct<Value>(colouring.values);
+  return length > 1 && (length <= MOST_CATEGORIES || !hasCategories(colouring));
+}
+
+/** What a report offers to colour by: the batch, the user's own groups, the clusters, the diagnostics, and numbers. */
+export function reportColourings(results: PlottableCells): Colouring[] {
+  const { cells, panelClusters } = results;
+  const diagnostic = [...DIAGNOSTIC_COLOURINGS.keys()].filter((column) => cells.column(column));
+  const others = cells
+    .columnNames()
+    .filter((column) => ![...NAMING_COLUMNS, 'batch', ...diagnostic].includes(column))
+    .map((column) => columnColouring(results, column))
+    .filter(isTelling);
+  const groups = others.filter(hasCategories).slice(0, MOST_OTHER_COLUMNS);
+  return [
+    batchColouring(results),
+    ...groups,
+    ...(panelClusters ? [clusterColouring(results)] : []),
+    ...diagnostic.map((column) => columnColouring(results, column)),
+    ...others.filter((colouring) => !hasCategories(colouring)).slice(0, MOST_OTHER_COLUMNS - groups.length),
+  ];
+}

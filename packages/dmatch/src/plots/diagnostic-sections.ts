@@ -1,0 +1,75 @@
+import { figureOf, formatCount, formatDecimal, formatShare, paragraph, tabulate, type Section } from '@unbatch/core';
+import type { Diagnostics, GeneEffect } from '../diagnostics/diagnostics.js';
+import { plotMixing } from './mixing.js';
+
+const geneList = (genes: readonly GeneEffect[]): string =>
+  genes.map(({ gene, effect }) => `${gene}\u00a0(${formatDecimal(Math.abs(effect), 1)})`).join(', ') || 'none';
+
+const GENE_COLUMNS = {
+  'Was higher': ({ genes }: { genes: readonly GeneEffect[] }) => geneList(genes.filter(({ effect }) => effect > 0)),
+  'Was lower': ({ genes }: { genes: readonly GeneEffect[] }) => geneList(genes.filter(({ effect }) => effect < 0)),
+};
+
+function mixingSection(diagnostics: Diagnostics): Section {
+  const caption =
+    'A move is in units of the typical radius of a cluster. Evidence is how much shared cells had to say about it, from 0 to 1.';
+  return {
+    title: 'Mixing and structure',
+    blocks: [
+      figureOf('mixing', plotMixing({ diagnostics })),
+      ...tabulate(caption, diagnostics.batches, {
+        Batch: ({ name }) => name,
+        Cells: ({ cells }) => formatCount(cells),
+        'Mixing before': ({ mixingBefore }) => formatShare(mixingBefore),
+        'Mixing after': ({ mixingAfter }) => formatShare(mixingAfter),
+        'Neighbours kept': ({ neighboursKept }) => formatShare(neighboursKept),
+        'Mean move': ({ moved }) => formatDecimal(moved / diagnostics.clusterRadius),
+        Evidence: ({ evidence }) => formatDecimal(evidence),
+        'In this batch only': ({ oneBatchShare }) => formatShare(oneBatchShare),
+      }),
+    ],
+  };
+}
+
+function oneBatchSection({ oneBatchGroups }: Diagnostics): Section {
+  const caption =
+    'These may be cell types or states that the other batches lack, or cells of poor quality. To see them, colour the ' +
+    'cells above by "In one batch only".';
+  const table = tabulate(caption, oneBatchGroups, {
+    Batch: ({ batch }) => batch,
+    Cluster: ({ cluster }) => String(cluster),
+    Cells: ({ cells }) => formatCount(cells),
+    ...(oneBatchGroups.some(({ markers }) => markers.length > 0) && {
+      'Markers (log difference from all other cells)': ({ markers }) => geneList(markers),
+    }),
+  });
+  return {
+    title: 'Cells in one batch only',
+    blocks: table.length > 0 ? table : [paragraph('No such group was found.')],
+  };
+}
+
+function geneSection({ batches, clusterRadius }: Diagnostics): Section {
+  const affected = batches.filter(({ genes }) => genes.length > 0);
+  const clusters = affected.flatMap(({ name, clusters }) => clusters.map((cluster) => ({ name, ...cluster })));
+  const caption =
+    'What the correction took out of each batch, with its size on the log-normalised scale. If these genes are the ' +
+    'biology under study, test for it on the uncorrected counts.';
+  return {
+    title: 'Genes that carry the effect',
+    blocks: [
+      ...tabulate(caption, affected, { Batch: ({ name }) => name, ...GENE_COLUMNS }),
+      ...tabulate('The same for each cluster of the corrected cells.', clusters, {
+        Batch: ({ name }) => name,
+        Cluster: ({ cluster }) => String(cluster),
+        Cells: ({ cells }) => formatCount(cells),
+        'Mean move': ({ moved }) => formatDecimal(moved / clusterRadius),
+        ...GENE_COLUMNS,
+      }),
+    ],
+  };
+}
+
+export function diagnosticSections(diagnostics: Diagnostics): Section[] {
+  return [mixingSection(diagnostics), oneBatchSection(diagnostics), geneSection(diagnostics)];
+}

@@ -1,0 +1,45 @@
+import {
+  columnIn,
+  componentAxes,
+  scatterFigure,
+  specOf,
+  type Colouring,
+  type Figure,
+  type PlotSpec,
+} from '@unbatch/core';
+import { colouringOf } from './colourings.js';
+import type { PlottableCells } from './plottable.js';
+import { panelsOf, selectCells, type CellPlotOptions } from './selection.js';
+
+export interface EmbeddingPlotOptions extends CellPlotOptions {
+  /** The components across and up, from 1 (default: 1 and 2). */
+  readonly components?: readonly number[];
+}
+
+/** More points only cover each other. */
+const USUAL_POINTS = 10_000;
+
+/** Offers every one of `components` for the axes, and each colouring as a view. */
+export function embeddingFigure(
+  results: PlottableCells,
+  colourings: readonly Colouring[],
+  { components, points = USUAL_POINTS, ...options }: EmbeddingPlotOptions,
+): Figure {
+  const panels = panelsOf(results, options.show);
+  const { rows, described } = selectCells(results, colourings, { ...options, points });
+  const states = panels.length > 1 ? 'before and after correction, on the same axes' : panels[0].title.toLowerCase();
+  return scatterFigure({
+    name: 'embedding',
+    caption: `Principal components of ${described} ${states}. Points are drawn in random order.`,
+    panels,
+    rows,
+    axes: componentAxes(panels[0].points.columns, components, results.pca?.varianceExplained),
+    colourings,
+    names: columnIn<string>(results.cells, 'cell'),
+  });
+}
+
+/** Two components before and after correction, side by side on the same axes. */
+export function plotEmbedding(results: PlottableCells, options: EmbeddingPlotOptions = {}): PlotSpec {
+  return specOf(embeddingFigure(results, [colouringOf(results, options.colour)], options));
+}

@@ -1,0 +1,10 @@
+import type { Matrix, Table } from '@unbatch/core';
+
+/** The results of a pipeline, as far as plots of cells use them. */
+export interface PlottableCells {
+  readonly cells: Table;
+  readonly batches: readonly { readonly name: string }[];
+  readonly pca?: { readonly scores: Matrix; readonly varianceExplained?: ArrayLike<number> };
+  readonly embedding?: Matrix;
+  readonly panelClusters?: Int32Array;
+}

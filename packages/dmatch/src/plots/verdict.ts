@@ -1,0 +1,107 @@
+import { formatShare, listSome, plural, type Measure, type Verdict } from '@unbatch/core';
+import type { BatchDiagnostics, Diagnostics, DiagnosticWarning } from '../diagnostics/diagnostics.js';
+
+/** Below this, a cell meets other batches less than half as often as it would by chance. */
+const FAIR_MIXING = 0.5;
+/** Below this, the correction has done more than move cell types as wholes: a plain shift keeps every neighbour. */
+const FAIR_NEIGHBOURS_KEPT = 0.7;
+
+const LIMIT =
+  'Whatever sets a whole batch apart is removed, also where it is biology, such as a treatment that one batch alone ' +
+  'was given. Check the genes that carry the effect.';
+
+const namesOf = (batches: readonly BatchDiagnostics[]): string => listSome(batches.map(({ name }) => name));
+const leastKept = ({ batches }: Diagnostics): number =>
+  Math.min(...batches.map(({ neighboursKept }) => neighboursKept));
+const oneBatchCells = ({ oneBatchGroups }: Diagnostics): number =>
+  oneBatchGroups.reduce((sum, { cells }) => sum + cells, 0);
+
+function factsOf(diagnostics: Diagnostics): string[] {
+  const { mixingBefore, mixingAfter, oneBatchGroups } = diagnostics;
+  return [
+    mixingAfter === null
+      ? 'Mixing could not be measured, since no cells are shared.'
+      : `Mixing of the batches went from ${formatShare(mixingBefore)} to ${formatShare(mixingAfter)}.`,
+    leastKept(diagnostics) === 1
+      ? 'Within each batch, cells kept all of their nearest neighbours.'
+      : `Within each batch, cells kept at least ${formatShare(leastKept(diagnostics))} of their nearest neighbours.`,
+    oneBatchGroups.length > 0
+      ? `${plural(oneBatchCells(diagnostics), 'cell')} in ${plural(oneBatchGroups.length, 'group')} had no counterpart in another batch and stayed apart.`
+      : 'No group of cells was found in one batch only.',
+  ];
+}
+
+/** The gravest finding makes the headline. It rests on the diagnostics alone, which know nothing of cell types. */
+export function verdictOf(diagnostics: Diagnostics | undefined): Verdict {
+  if (!diagnostics) {
+    const reasons = ['This run did not measure mixing or structure. Judge by the plots, or use "unbatch evaluate".'];
+    return { level: 'neutral', headline: 'The result was not checked', reasons };
+  }
+  const { batches, warnings } = diagnostics;
+  if (batches.length < 2) {
+    return { level: 'neutral', headline: 'There is only one batch', reasons: ['Nothing was there to align it with.'] };
+  }
+  const warned = (kind: DiagnosticWarning['kind']): string[] => [
+    ...new Set(warnings.flatMap((warning) => (warning.kind === kind ? warning.batches : []))),
+  ];
+  const facts = factsOf(diagnostics);
+  if (warned('nothing-shared').length > 0) {
+    const why = `${listSome(warned('nothing-shared'))}: without shared cell types, a batch effect cannot be told from biology, and different types may have been put together.`;
+    return {
+      level: 'bad',
+      headline: 'Do not rely on this correction: batches seem to share no cells',
+      reasons: [why, ...facts],
+    };
+  }
+  const unmixed = batches.filter(({ mixingAfter }) => mixingAfter !== null && mixingAfter < FAIR_MIXING);
+  const distorted = batches.filter(({ neighboursKept }) => neighboursKept < FAIR_NEIGHBOURS_KEPT);
+  const doubts = [
+    distorted.length > 0 && {
+      headline: 'The correction changed the structure within batches',
+      why: `${namesOf(distorted)}: cells kept under ${formatShare(FAIR_NEIGHBOURS_KEPT)} of their neighbours. Check that known cell types are still apart.`,
+    },
+    warned('anchors-disagree').length > 0 && {
+      headline: 'The anchors disagree about the correction',
+      why: `${listSome(warned('anchors-disagree'))}: the cell types ask for different moves, so one of them may be matched wrongly.`,
+    },
+    unmixed.length > 0 && {
+      headline: 'A batch effect remains',
+      why: `${namesOf(unmixed)}: mixing is still under ${formatShare(FAIR_MIXING)}. Clusters may follow the batches.`,
+    },
+  ].filter((doubt) => doubt !== false);
+  if (doubts.length > 0) {
+    return {
+      level: 'caution',
+      headline: doubts[0].headline,
+      reasons: [...doubts.map(({ why }) => why), ...facts, LIMIT],
+    };
+  }
+  const unaffected = warned('no-effect');
+  if (unaffected.length > 0 && batches.every(({ name, moved }) => moved === 0 || unaffected.includes(name))) {
+    const advice = 'The uncorrected components in pca.csv will serve as well.';
+    return { level: 'neutral', headline: 'There was no batch effect to remove', reasons: [...facts, advice] };
+  }
+  return { level: 'good', headline: 'The batches mix, and each kept its own structure', reasons: [...facts, LIMIT] };
+}
+
+export function measuresOf(diagnostics: Diagnostics): Measure[] {
+  const { mixingBefore, mixingAfter, batches } = diagnostics;
+  const cells = batches.reduce((sum, batch) => sum + batch.cells, 0);
+  return [
+    {
+      label: 'Mixing',
+      value: `${formatShare(mixingBefore)} → ${formatShare(mixingAfter)}`,
+      meaning: 'Neighbours from other batches, against what chance would give',
+    },
+    {
+      label: 'Structure kept',
+      value: formatShare(leastKept(diagnostics)),
+      meaning: 'Nearest neighbours within a batch that stayed, in the batch that changed most',
+    },
+    {
+      label: 'In one batch only',
+      value: formatShare(oneBatchCells(diagnostics) / cells),
+      meaning: 'Cells without a counterpart in any other batch',
+    },
+  ];
+}
