@@ -51,6 +51,13 @@ export class Session {
     }
   }
 
+  /** Runs stages that fill the folder `--out`, and says so. */
+  async runToFolder(stages: readonly Stage[], args: Arguments): Promise<void> {
+    const { summary } = await this.run(stages);
+    this.tell(`Results are in ${String(args.out)}`);
+    this.print(summary);
+  }
+
   /** The command's answer on standard output: `data` under --json, and otherwise `text`, if there is one. */
   print(data: unknown, text?: string): void {
     if (this.json) process.stdout.write(`${JSON.stringify(data, null, 2)}\n`);

@@ -26,12 +26,6 @@ export const command: Command = {
         describe: 'A matrix or 10x folder for each new batch, as PATH or NAME=PATH',
       })
       .example('$0 apply results/model.safetensors day3/ --out day3-results', 'Add a batch without the old data'),
-  async run(args, session) {
-    const { summary } = await session.run([
-      loadModel({ path: args.model as string }),
-      ...(await stagesOf(PARTS, args)),
-    ]);
-    session.tell(`Results are in ${String(args.out)}`);
-    session.print(summary);
-  },
+  run: async (args, session) =>
+    session.runToFolder([loadModel({ path: args.model as string }), ...(await stagesOf(PARTS, args))], args),
 };

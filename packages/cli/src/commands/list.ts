@@ -18,5 +18,12 @@ export const COMMANDS: readonly CommandEntry[] = [
   { usage: 'plot <results>', summary: 'Draw results as SVG or PNG', load: () => import('./plot.js') },
   { usage: 'stages [name]', summary: 'List the stages and their options', load: () => import('./stages.js') },
   { usage: 'panel', summary: 'Get, build or show a reference panel', load: () => import('./panel.js') },
+  {
+    usage: 'sample <inputs..>',
+    summary: 'On a cluster: summarise one batch for fit',
+    load: () => import('./sample.js'),
+  },
+  { usage: 'fit [samples..]', summary: 'On a cluster: fit a model on samples', load: () => import('./fit.js') },
+  { usage: 'merge [results..]', summary: 'On a cluster: join the results of apply', load: () => import('./merge.js') },
   { usage: 'demo', summary: 'Correct a small simulated study and score it', load: () => import('./demo.js') },
 ];

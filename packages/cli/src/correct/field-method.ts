@@ -1,7 +1,4 @@
 import { align } from '@unbatch/dmatch';
-import { stageFlags } from '../flags.js';
-import type { Part } from './part.js';
+import { partOf } from './part.js';
 
-const aligner = stageFlags(align, ['reference', 'within']);
-
-export const fieldMethod: Part = { title: 'Aligning', flags: aligner.flags, stages: (args) => [aligner.stage(args)] };
+export const fieldMethod = partOf('Aligning', align, ['reference', 'within']);

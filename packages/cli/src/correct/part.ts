@@ -1,6 +1,7 @@
 import type { Stage } from '@unbatch/core';
 import type { Argv, Options } from 'yargs';
 import type { Arguments } from '../command.js';
+import { stageFlags } from '../flags.js';
 
 /** A part of `correct`: its flags, and the stages that they call for. */
 export interface Part {
@@ -19,4 +20,10 @@ export async function stagesOf(parts: readonly Part[], args: Arguments): Promise
   const stages: Stage[] = [];
   for (const part of parts) stages.push(...(await part.stages(args)));
   return stages;
+}
+
+/** The part that is one stage, with some of its options as flags. */
+export function partOf(title: string, ...stage: Parameters<typeof stageFlags>): Part {
+  const offered = stageFlags(...stage);
+  return { title, flags: offered.flags, stages: (args) => [offered.stage(args)] };
 }

@@ -1,1 +1,1 @@
-export { alignEmbedding, type AlignEmbeddingOptions } from './align-embedding.js';
+export {};

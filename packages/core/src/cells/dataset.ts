@@ -10,6 +10,8 @@ export type ValueKind = 'counts' | 'linear' | 'log';
 export interface Batch {
   readonly name: string;
   readonly values: ValueKind;
+  /** The size of the whole batch, where the cells at hand are a sample of it. */
+  readonly sampledFrom?: number;
 }
 
 /** The cells of a run. Row i of the cell table is row i of every matrix of cells. */
@@ -46,6 +48,12 @@ export interface Pca {
   readonly singularValues: Float64Array;
   /** Each component's share of the variance of those genes. */
   readonly varianceExplained: Float64Array;
+}
+
+/** The names of the genes, and their ids where the input had both. */
+export function geneNamesOf(genes: Table): { names: string[]; ids?: string[] } {
+  const textIn = (column: string): string[] => Array.from(columnIn<string | null>(genes, column), (name) => name ?? '');
+  return { names: textIn('gene'), ids: genes.column('id') ? textIn('id') : undefined };
 }
 
 /** The place in `batches` of each cell's batch. */

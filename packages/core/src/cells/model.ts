@@ -1,5 +1,5 @@
 import type { Matrix } from '../matrix.js';
-import type { Normalization } from './dataset.js';
+import type { Batch, Normalization } from './dataset.js';
 
 /** A weighted sample of the corrected cells, or of those of one condition. */
 export interface ModelSketch {
@@ -29,4 +29,22 @@ export interface CellModel {
   /** The column of the cell table whose conditions were aligned apart. Each has a sketch of its own. */
   readonly within?: string;
   readonly sketches: readonly ModelSketch[];
+}
+
+/** What one batch sends to a fit on another machine: statistics of all its cells, and some of the cells themselves. */
+export interface BatchSample {
+  readonly batch: Batch;
+  /** Of the whole batch, after cells with fewer than `minGenes` detected genes were dropped. */
+  readonly cellCount: number;
+  readonly minGenes: number;
+  readonly genes: {
+    readonly names: readonly string[];
+    readonly ids?: readonly string[];
+    readonly detected: Int32Array;
+    /** Of the log-normalised values. */
+    readonly variance: Float32Array;
+  };
+  readonly cellNames: readonly string[];
+  /** The values as they were read: those of cell i lie from `offsets[i]` up to `offsets[i + 1]`. */
+  readonly entries: { readonly offsets: Int32Array; readonly genes: Int32Array; readonly values: Float32Array };
 }

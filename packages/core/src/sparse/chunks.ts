@@ -42,7 +42,10 @@ export function forEachChunk(matrix: SparseMatrix, visit: (chunk: Chunk) => void
 }
 
 /** The chunk's entries, with its cells numbered from `firstCell`. */
-export function tripletsOf({ cellCount, offsets, genes, values }: Chunk, firstCell: number): Triplets {
+export function tripletsOf(
+  { cellCount, offsets, genes, values }: Pick<Chunk, 'cellCount' | 'genes' | 'values'> & { offsets: ArrayLike<number> },
+  firstCell: number,
+): Triplets {
   const cells = new Int32Array(values.length).fill(-1);
   for (let cell = 0; cell < cellCount; cell++) cells.fill(firstCell + cell, offsets[cell], offsets[cell + 1]);
   return { cells, genes, values };

@@ -79,7 +79,8 @@ export function alignmentGroups(
     const sizes = data.batches.map(() => 0);
     for (const batch of batchOfCell) sizes[batch]++;
     const batches = [...sizes.keys()].filter((batch) => sizes[batch] > 0);
-    const largest = batches.reduce((best, batch) => (sizes[batch] > sizes[best] ? batch : best));
+    const sizeOf = (batch: number): number => data.batches[batch].sampledFrom ?? sizes[batch];
+    const largest = batches.reduce((best, batch) => (sizeOf(batch) > sizeOf(best) ? batch : best));
     return {
       condition,
       rows,

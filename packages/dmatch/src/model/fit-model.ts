@@ -1,5 +1,5 @@
 import {
-  columnIn,
+  geneNamesOf,
   compactCells,
   defineStage,
   Random,
@@ -57,12 +57,9 @@ export const fitModel = defineStage({
     const { genes, pca, normalization } = results;
     const { mean } = (await statisticsOf(results.counts)).genes;
     const total = mean.reduce((sum, value) => sum + Math.abs(value), 0);
-    const namesIn = (column: string): string[] =>
-      Array.from(columnIn<string | null>(genes, column), (name) => name ?? '');
     const model: CellModel = {
       genes: {
-        names: namesIn('gene'),
-        ids: genes.column('id') ? namesIn('id') : undefined,
+        ...geneNamesOf(genes),
         shares: Float32Array.from(mean, (value) => Math.abs(value) / total),
         loadings: results.geneLoadings ?? (await regressOnSample(results, seed)),
       },

@@ -16,7 +16,7 @@ const USUAL_MIN_GENES = 200;
 /** Targeted panels measure a few hundred genes, and a cell there cannot be asked for 200. */
 const MIN_GENES_SHARE = 0.02;
 
-const options = z.object({
+export const filterOptions = z.object({
   minCells: z
     .number()
     .min(0)
@@ -31,7 +31,7 @@ const options = z.object({
     ),
 });
 
-export type FilterOptions = z.input<typeof options>;
+export type FilterOptions = z.input<typeof filterOptions>;
 
 export interface Filtered<Data> {
   readonly data: Data;
@@ -45,7 +45,7 @@ export async function filterDataset<Data extends Dataset>(
   data: Data,
   given: FilterOptions = {},
 ): Promise<Filtered<Data>> {
-  const settings = options.strict().parse(given);
+  const settings = filterOptions.strict().parse(given);
   const { cellCount, geneCount } = data.counts;
   const minCells = Math.ceil(settings.minCells < 1 ? settings.minCells * cellCount : settings.minCells);
   const minGenes = settings.minGenes ?? Math.min(USUAL_MIN_GENES, Math.ceil(MIN_GENES_SHARE * geneCount));
@@ -101,7 +101,7 @@ export function reportFilter(
 export const filter = defineStage({
   name: 'filter',
   description: 'Drops rarely detected genes, and then cells with few detected genes.',
-  options,
+  options: filterOptions,
   cacheVersion: 1,
   precedes: ['pca'],
   needs: ['counts', 'cells', 'genes', 'batches'],

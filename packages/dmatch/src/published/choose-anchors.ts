@@ -1,13 +1,11 @@
-import { defineStage, InputError, listSome, type Cells, type StageContext } from '@unbatch/core';
+import { chooseReference, defineStage, InputError, listSome, type Cells, type StageContext } from '@unbatch/core';
 import { z } from 'zod';
-import { alignmentGroups, groupingOptions } from '../field/within.js';
 import { formatClusterTable, tableOfClusters } from './cluster-table.js';
 import { judgeClusters, LEAST_ANCHOR_CELLS, LEAST_ANCHOR_SHARE, type Verdict } from './judge-anchors.js';
-import type { Membership } from './membership.js';
-import type { AnchorPlan, Anchors, ClusterRow, ClusterTable } from './results.js';
+import type { AnchorPlan, ClusterRow, ClusterTable } from './results.js';
 
 const options = z.object({
-  reference: groupingOptions.reference,
+  reference: z.string().optional().describe('The batch that stays where it is (default: the largest)'),
   anchors: z
     .array(z.int().min(1))
     .min(1)
@@ -102,28 +100,19 @@ export const chooseAnchors = defineStage({
   name: 'choose-anchors',
   description: 'Chooses the clusters on which each batch is aligned, by hand or by size and Shapiro score.',
   options,
-  needs: ['cells', 'batches', 'clusterTable', 'membership'],
+  needs: ['cells', 'batches', 'clusterTable'],
   gives: ['anchors', 'clusterTable'],
   run(
-    results: Cells & { clusterTable: ClusterTable; membership: Membership },
-    { reference, anchors },
+    results: Cells & { clusterTable: ClusterTable },
+    { reference: name, anchors },
     context,
-  ): { anchors: Anchors; clusterTable: ClusterTable } {
+  ): { anchors: AnchorPlan[]; clusterTable: ClusterTable } {
     const rows = results.clusterTable.objects() as ClusterRow[];
-    const { batches, batchOfCell, within } = results.membership;
-    const groups = alignmentGroups(results, { reference, within });
-    const plans = groups.flatMap((group) => {
-      const nameOf = (batch: number): string => batches[batchOfCell[group.rows[group.batchOfCell.indexOf(batch)]]];
-      const names = group.batches.map(nameOf);
-      const own = rows.filter(({ batch }) => names.includes(batch));
-      return pickAnchors(own, { reference: nameOf(group.reference), anchors });
-    });
+    const reference = results.batches[chooseReference(results, name)].name;
+    const plans = pickAnchors(rows, { reference, anchors });
     for (const plan of plans) explain(plan, anchors, context);
     const judged = rows.map((row) => withVerdict(row, plans));
     context.record({ clusters: judged });
-    return {
-      anchors: { reference: results.batches[groups[0].reference].name, plans },
-      clusterTable: tableOfClusters(judged),
-    };
+    return { anchors: plans, clusterTable: tableOfClusters(judged) };
   },
 });

@@ -1,2 +1,1 @@
-export * from './describe-panel.js';
 export * from './public.js';

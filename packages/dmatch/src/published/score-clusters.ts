@@ -6,14 +6,19 @@ import {
   shapiroWilk,
   sliceColumns,
   takeRows,
-  type Cells,
   type Matrix,
   type Pca,
 } from '@unbatch/core';
 import { z } from 'zod';
-import { groupingOptions } from '../field/within.js';
 import { formatClusterTable, tableOfClusters } from './cluster-table.js';
-import { membershipOf, quantileOption, rowsByClusterAndBatch, sampleRows, type Membership } from './membership.js';
+import {
+  membershipOf,
+  quantileOption,
+  rowsByClusterAndBatch,
+  sampleRows,
+  type Clustered,
+  type Membership,
+} from './membership.js';
 import type { ClusterRow, ClusterTable, PanelWeights } from './results.js';
 
 const SCORED_COMPONENTS = 10;
@@ -67,20 +72,19 @@ export function describeClusters(scores: Matrix, options: DescribeOptions): Clus
 export const scoreClusters = defineStage({
   name: 'score-clusters',
   description: "Tabulates each cluster's cell count and Shapiro-Wilk score in each batch.",
-  options: z.object({ quantile: quantileOption, within: groupingOptions.within }),
+  options: z.object({ quantile: quantileOption }),
   needs: ['cells', 'batches', 'pca', 'panelClusters'],
-  gives: ['clusterTable', 'membership'],
+  gives: ['clusterTable'],
   run(
-    results: Cells & { pca: Pick<Pca, 'scores'>; panelClusters: Int32Array; panelWeights?: PanelWeights },
-    { quantile, within },
+    results: Clustered & { pca: Pick<Pca, 'scores'>; panelWeights?: PanelWeights },
+    { quantile },
     context,
-  ): { clusterTable: ClusterTable; membership: Membership } {
+  ): { clusterTable: ClusterTable } {
     const { seed } = context;
     const weights = results.panelWeights;
-    const membership = membershipOf(results, results.panelClusters, within);
-    const rows = describeClusters(results.pca.scores, { ...membership, weights, quantile, seed });
+    const rows = describeClusters(results.pca.scores, { ...membershipOf(results), weights, quantile, seed });
     context.note(formatClusterTable(rows).join('\n'));
     context.record({ clusters: rows });
-    return { clusterTable: tableOfClusters(rows), membership };
+    return { clusterTable: tableOfClusters(rows) };
   },
 });

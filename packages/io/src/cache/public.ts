@@ -1,1 +1,1 @@
-export { diskCache } from './disk-cache.js';
+export {};

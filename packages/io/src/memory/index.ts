@@ -1,1 +1,1 @@
-export * from './public.js';
+export {};

@@ -1,2 +1,1 @@
-export { fromEmbedding, type EmbeddingLabels } from './from-embedding.js';
-export type { DenseInput } from './given-matrix.js';
+export {};

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { encodeSafetensors, readSafetensors, type SafetensorsFile, type StoredTensor } from '../bulk/safetensors.js';
 import type { ResultsFolder } from '../output/results-folder.js';
+import { genesIn, ofMatrix, ofVector } from './tensor-shapes.js';
 
 export const CELL_MODEL_FORMAT = { format: 'unbatch-single-cell', newestVersion: 1 };
 
@@ -13,10 +14,6 @@ const settingsSchema = z.object({
   within: z.string().optional(),
   sketches: z.array(z.object({ condition: z.string().optional() })).min(1),
 });
-const genesSchema = z.object({ names: z.array(z.string()).min(1), ids: z.array(z.string()).optional() });
-
-const ofMatrix = ({ rows, columns, values }: Matrix): StoredTensor => ({ shape: [rows, columns], values });
-const ofVector = (values: StoredTensor['values']): StoredTensor => ({ shape: [values.length], values });
 
 /** The layout is described in docs/models.md. */
 export function encodeCellModel({
@@ -56,7 +53,7 @@ export function encodeCellModel({
 
 export function decodeCellModel(file: SafetensorsFile): CellModel {
   const { sketches: conditions, ...settings } = file.json('settings', settingsSchema);
-  const { names, ids } = file.json('genes', genesSchema);
+  const { names, ids } = genesIn(file);
   const matrix = (name: string, rows: number | null, columns: number | null): Matrix => {
     const { shape, values } = file.tensor(name, 'F32', [rows, columns]);
     if (values.length === 0) throw file.damaged(`its ${name} is empty`);
@@ -65,11 +62,7 @@ export function decodeCellModel(file: SafetensorsFile): CellModel {
   const loadings = matrix('genes.loadings', names.length, null);
   const shares = file.tensor('genes.shares', 'F32', [names.length]).values;
   const used = file.tensor('pca.genes', 'I32', [null]).values;
-  if (
-    new Set(used).size < used.length ||
-    used.some((gene) => gene < 0 || gene >= names.length) ||
-    (ids && ids.length !== names.length)
-  ) {
+  if (new Set(used).size < used.length || used.some((gene) => gene < 0 || gene >= names.length)) {
     throw file.damaged('its lists of genes do not agree');
   }
   if (shares.some((share) => share < 0 || share > 1)) throw file.damaged('a share of counts is out of range');

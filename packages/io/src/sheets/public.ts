@@ -1,1 +1,1 @@
-export { joinSheet } from './join-sheet.js';
+export {};

@@ -1,0 +1,18 @@
+import { InputError } from '@unbatch/core';
+import { readText } from '@unbatch/io';
+import type { Options } from 'yargs';
+import type { Arguments } from './command.js';
+
+/** Thousands of paths do not fit on a command line. */
+export const FROM_FLAG: Record<string, Options> = {
+  from: { type: 'string', requiresArg: true, describe: 'A file that lists the paths, one on each line' },
+};
+
+/** The paths after the command, and then those in the file that --from names. */
+export async function listedPaths(args: Arguments, positional: string): Promise<string[]> {
+  const listed = typeof args.from === 'string' ? (await readText(args.from)).split(/\r?\n/).filter(Boolean) : [];
+  const paths = [...((args[positional] ?? []) as string[]), ...listed];
+  if (paths.length === 0)
+    throw new InputError(`no ${positional} are given.`, 'Name them, or list them with --from FILE.');
+  return paths;
+}

@@ -1,0 +1,75 @@
+import {
+  columnIn,
+  defineStage,
+  forEachChunk,
+  geneNamesOf,
+  InputError,
+  listSome,
+  Random,
+  sampleKeepingRare,
+  statisticsOf,
+  tensors,
+  type BatchSample,
+  type Dataset,
+  type SparseMatrix,
+} from '@unbatch/core';
+import { z } from 'zod';
+import { filterDataset, filterOptions, reportFilter } from '../prepare/filter.js';
+import { logNormalize } from '../prepare/normalize.js';
+import { principalComponents } from '../prepare/pca.js';
+
+/** Components serve here only to tell types apart, so they need not be exact. */
+const ROUGH_TOLERANCE = 0.1;
+
+async function chooseCells(expression: SparseMatrix, size: number, seed: number): Promise<Int32Array> {
+  if (expression.cellCount <= size) return Int32Array.from(Array(expression.cellCount).keys());
+  const { scores } = await principalComponents(expression, { tolerance: ROUGH_TOLERANCE, seed });
+  return sampleKeepingRare(await tensors(), scores, size, new Random(seed, 'sample')).rows;
+}
+
+async function entriesOf(counts: SparseMatrix): Promise<BatchSample['entries']> {
+  const offsets = new Int32Array(counts.cellCount + 1);
+  (await statisticsOf(counts)).cells.detected.forEach((size, cell) => (offsets[cell + 1] = offsets[cell] + size));
+  const genes = new Int32Array(offsets[counts.cellCount]);
+  const values = new Float32Array(genes.length);
+  await forEachChunk(counts, (chunk) => {
+    genes.set(chunk.genes, offsets[chunk.firstCell]);
+    values.set(chunk.values, offsets[chunk.firstCell]);
+  });
+  return { offsets, genes, values };
+}
+
+export const sampleBatch = defineStage({
+  name: 'sample-batch',
+  description: "Takes one batch's gene statistics and a sample of its cells that keeps rare types.",
+  options: z.object({
+    cells: z.int().min(20).max(20_000).default(2000).describe('How many cells to keep'),
+    minGenes: filterOptions.shape.minGenes,
+  }),
+  needs: ['counts', 'cells', 'genes', 'batches'],
+  gives: ['sample'],
+  async run(results: Dataset, { cells: size, minGenes }, context): Promise<{ sample: BatchSample }> {
+    const [batch, ...others] = results.batches;
+    if (others.length > 0) {
+      const names = listSome(results.batches.map(({ name }) => name));
+      throw new InputError(`a sample is of one batch, and the input has several: ${names}.`, 'Give each its own call.');
+    }
+    // A gene that is rare here may be common elsewhere, so genes are filtered by the fit.
+    const filtered = await filterDataset(results, { minCells: 0, minGenes });
+    reportFilter(results, filtered, context);
+    const { counts, cells, genes } = filtered.data;
+    const expression = await logNormalize(counts, { logged: [batch.values === 'log'] });
+    const { detected, variance } = (await statisticsOf(expression)).genes;
+    const rows = await chooseCells(expression, size, context.seed);
+    const names = columnIn<string>(cells, 'cell');
+    const sample: BatchSample = {
+      batch,
+      cellCount: counts.cellCount,
+      minGenes: filtered.minGenes,
+      genes: { ...geneNamesOf(genes), detected, variance: Float32Array.from(variance) },
+      cellNames: Array.from(rows, (row) => names[row]),
+      entries: await entriesOf(counts.selectCells(rows)),
+    };
+    return { sample };
+  },
+});

@@ -1,0 +1,113 @@
+import { defineStage, InputError, pathOption, plural } from '@unbatch/core';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { readBytes } from '../input/bytes.js';
+import { readText } from '../input/text/read-text.js';
+import type { Sink } from '../output/csv.js';
+import { checkResultsFolder, openResultsFolder, type ResultsFolder } from '../output/results-folder.js';
+
+const TABLES = ['embedding.csv', 'pca.csv', 'cells.csv'];
+const NEWLINE = 10;
+
+const summarySchema = z.object({
+  model: z.object({ sha256: z.string() }),
+  warnings: z.array(z.string()),
+  filter: z.object({ batches: z.array(z.object({ batch: z.string(), cells: z.int(), dropped: z.int() })) }),
+});
+
+async function readSummary(folder: string): Promise<z.output<typeof summarySchema>> {
+  const path = join(folder, 'summary.json');
+  const text = await readText(path);
+  try {
+    return summarySchema.parse(JSON.parse(text));
+  } catch {
+    throw new InputError(
+      `${path} is not the summary of a run with a model.`,
+      'Name folders that "unbatch apply" wrote.',
+    );
+  }
+}
+
+/** Streams the tables one after the other, under the header that they share. */
+async function concatenate(sink: Sink, paths: readonly string[], signal: AbortSignal): Promise<void> {
+  let firstHeader: Buffer | undefined;
+  for (const path of paths) {
+    let header: Buffer | undefined;
+    let lastByte: number | undefined;
+    for await (const chunk of readBytes(path, { signal })) {
+      lastByte = chunk.at(-1);
+      if (header) {
+        await sink(chunk);
+        continue;
+      }
+      header = chunk.subarray(0, chunk.indexOf(NEWLINE) + 1);
+      if (firstHeader && !header.equals(firstHeader)) {
+        throw new InputError(
+          `${path} and ${paths[0]} have different columns.`,
+          'Apply the model to every batch with the same options.',
+        );
+      }
+      await sink(chunk.subarray(firstHeader ? header.length : 0));
+      firstHeader ??= header;
+    }
+    if (lastByte !== NEWLINE) throw new InputError(`${path} is truncated.`, 'Apply the model to that batch again.');
+  }
+}
+
+export const mergeResults = defineStage({
+  name: 'merge-results',
+  description: 'Joins the embeddings and cell tables of runs on one model, without holding them in memory.',
+  options: z.object({
+    results: z.array(pathOption()).min(1).describe('The folders that apply wrote'),
+    out: pathOption().describe('The folder for the results'),
+    force: z.boolean().default(false).describe('Replace earlier results'),
+  }),
+  needs: [],
+  gives: ['output'],
+  check: ({ out, force }) => checkResultsFolder(out, force),
+  async run(_: object, { results, out, force }, context): Promise<{ output: ResultsFolder }> {
+    const folderOfBatch = new Map<string, string>();
+    const batches = [];
+    let checksum: string | undefined;
+    for (const folder of results) {
+      const { model, warnings, filter } = await readSummary(folder);
+      if ((checksum ??= model.sha256) !== model.sha256) {
+        throw new InputError(
+          `${folder} and ${results[0]} come from different models.`,
+          'Apply one model to every batch.',
+        );
+      }
+      for (const { batch } of filter.batches) {
+        const earlier = folderOfBatch.get(batch);
+        if (earlier)
+          throw new InputError(
+            `${earlier} and ${folder} both hold the batch ${batch}.`,
+            'Give each batch once, under a name of its own.',
+          );
+        folderOfBatch.set(batch, folder);
+      }
+      batches.push(...filter.batches);
+      for (const warning of warnings) context.warn(`${folder}: ${warning}`);
+    }
+    const inputs = results.flatMap((folder) => TABLES.map((table) => ({ path: join(folder, table) })));
+    context.record({ inputs, model: { sha256: checksum }, filter: { batches } });
+    const output = openResultsFolder(out, force, context);
+    for (const [done, table] of TABLES.entries()) {
+      await output.write(table, (sink) =>
+        concatenate(
+          sink,
+          results.map((folder) => join(folder, table)),
+          context.signal,
+        ),
+      );
+      context.progress((done + 1) / TABLES.length);
+    }
+    context.note(
+      `${plural(
+        batches.reduce((sum, { cells, dropped }) => sum + cells - dropped, 0),
+        'cell',
+      )} in ${plural(batches.length, 'batch')}`,
+    );
+    return { output };
+  },
+});

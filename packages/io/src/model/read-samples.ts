@@ -1,0 +1,81 @@
+import {
+  defineStage,
+  dropGenes,
+  pathOption,
+  plural,
+  storeTriplets,
+  tripletsOf,
+  withColumns,
+  type BatchSample,
+  type Dataset,
+  type Engine,
+  type StoredMatrix,
+} from '@unbatch/core';
+import { z } from 'zod';
+import { readSafetensors } from '../bulk/safetensors.js';
+import { assemble } from '../input/assemble.js';
+import { openEngine } from '../store/spilling-store.js';
+import { decodeSample, SAMPLE_FORMAT } from './sample-file.js';
+
+type Described = Omit<BatchSample, 'entries'>;
+
+function store(engine: Engine, { cellNames, genes, entries }: BatchSample): Promise<StoredMatrix> {
+  const shape = { cellCount: cellNames.length, geneCount: genes.names.length };
+  return storeTriplets(engine, shape, [tripletsOf({ ...shape, ...entries }, 0)]);
+}
+
+/** Sums the statistics of the whole batches for each gene that they share. */
+function pooled(
+  { counts }: Dataset,
+  samples: readonly Described[],
+): { detected: Float64Array; variance: Float64Array } {
+  const [detected, squares] = [0, 1].map(() => new Float64Array(counts.geneCount));
+  samples.forEach(({ genes, cellCount }, batch) => {
+    counts.views[batch].columnOfGene.forEach((column, gene) => {
+      if (column < 0) return;
+      detected[column] += genes.detected[gene];
+      squares[column] += genes.variance[gene] * (cellCount - 1);
+    });
+  });
+  const cellCount = samples.reduce((sum, sample) => sum + sample.cellCount, 0);
+  return { detected, variance: squares.map((sum) => sum / Math.max(1, cellCount - 1)) };
+}
+
+export const readSamples = defineStage({
+  name: 'read-samples',
+  description:
+    'Reads the samples of several batches. Genes are filtered, and later chosen, on the statistics of the whole batches.',
+  options: z.object({
+    samples: z.array(pathOption()).min(1).describe('The files that sample wrote'),
+    minCells: z
+      .int()
+      .min(0)
+      .default(3)
+      .describe('Keep genes detected in at least this many cells of the whole batches'),
+  }),
+  needs: [],
+  gives: ['counts', 'cells', 'genes', 'batches'],
+  async run(_: object, { samples: paths, minCells }, context): Promise<Dataset> {
+    const engine = openEngine(context);
+    const samples: Described[] = [];
+    const parsed = [];
+    for (const source of paths) {
+      const { entries, ...sample } = decodeSample(await readSafetensors(source, SAMPLE_FORMAT));
+      const { batch, cellNames, genes } = sample;
+      const stored = await store(engine, { ...sample, entries });
+      parsed.push({ name: batch.name, source, stored, cellNames, geneNames: genes.names, geneIds: genes.ids });
+      context.progress(samples.push(sample) / paths.length);
+    }
+    const data = await assemble(parsed, 'auto', engine, context);
+    const { detected, variance } = pooled(data, samples);
+    const minGenes = samples.reduce((least, sample) => Math.min(least, sample.minGenes), Infinity);
+    context.record({ inputs: paths.map((path) => ({ path })), filter: { minCells, minGenes } });
+    const whole = {
+      ...data,
+      batches: samples.map(({ batch, cellCount }) => ({ ...batch, sampledFrom: cellCount })),
+      genes: withColumns(data.genes, { detected, within_batch_variance: variance }),
+    };
+    const rare = `detected in fewer than ${plural(minCells, 'cell')}`;
+    return dropGenes(whole, (gene) => (detected[gene] < minCells ? rare : undefined));
+  },
+});

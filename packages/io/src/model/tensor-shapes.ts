@@ -1,0 +1,12 @@
+import type { Matrix } from '@unbatch/core';
+import { z } from 'zod';
+import type { SafetensorsFile, StoredTensor } from '../bulk/safetensors.js';
+
+export const ofMatrix = ({ rows, columns, values }: Matrix): StoredTensor => ({ shape: [rows, columns], values });
+export const ofVector = (values: StoredTensor['values']): StoredTensor => ({ shape: [values.length], values });
+
+const genesSchema = z
+  .object({ names: z.array(z.string()).min(1), ids: z.array(z.string()).optional() })
+  .refine(({ names, ids = names }) => ids.length === names.length);
+
+export const genesIn = (file: SafetensorsFile): { names: string[]; ids?: string[] } => file.json('genes', genesSchema);
