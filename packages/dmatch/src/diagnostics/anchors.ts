@@ -1,0 +1,89 @@
+import { squaredLength } from '@unbatch/core';
+import { inGenes, largest, type GeneSpace } from './gene-effects.js';
+import { difference, Tally, type PartTallies } from './tally.js';
+
+/** A cluster that a batch shares with others, and so what its move was learnt from. */
+export interface Anchor {
+  readonly cluster: number;
+  /** The mean of the batch's cells before the correction, and that of the others after it. */
+  readonly from: Float64Array;
+  readonly to: Float64Array;
+  /** The squared error of their difference, in squared cluster radii. */
+  readonly noise: number;
+}
+
+/** An anchor needs this many cells on each side, or half the side if that is small. */
+const LEAST_CELLS = 10;
+/** Any two batches can be made to overlap in a type or two. With more anchors than this, the overlap is no accident. */
+const MOST_ACCIDENTAL_ANCHORS = 3;
+const MARKERS = 10;
+/** Added to the levels under the root, as a share of the highest, so that faint genes do not count as markers. */
+const FAINT_LEVEL = 0.04;
+/** Two types each have markers that the other lacks. Treatments and protocols stay under this (docs/diagnostics.md). */
+const MARKER_SWAP = 0.4;
+/** Without genes, only a single anchor that is this many cluster radii away is cause for doubt. */
+const LONG_SHIFT = 2;
+/** A shift has a direction if its square is this many times its noise, and this share of the squared radius. */
+const CLEAR_OF_NOISE = 5;
+const LEAST_SQUARED_SHIFT = 0.1;
+
+/** `everyone` tallies the shared cells of the whole family by cluster, the part's own included. */
+export function anchorsOf({ shared }: PartTallies, everyone: readonly Tally[]): Anchor[] {
+  const others = everyone.map((all, cluster) => all.without(shared[cluster]));
+  const [ownLeast, othersLeast] = [shared, others].map((side) => Math.min(LEAST_CELLS, Tally.sum(side).cells / 2 || 1));
+  return shared.flatMap((own, cluster) => {
+    const { cells } = others[cluster];
+    if (own.cells < ownLeast || cells < othersLeast) return [];
+    return { cluster, from: own.mean('before'), to: others[cluster].mean('after'), noise: 1 / own.cells + 1 / cells };
+  });
+}
+
+/** True if there is no anchor, or if the few there are all join cells that look like different types. */
+export function sharesNothing(anchors: readonly Anchor[], radius: number, genes?: GeneSpace): boolean {
+  if (genes) {
+    return (
+      anchors.length <= MOST_ACCIDENTAL_ANCHORS && anchors.every((anchor) => markerSwap(anchor, genes) > MARKER_SWAP)
+    );
+  }
+  const isFar = ({ from, to }: Anchor): boolean => squaredLength(difference(from, to)) > (LONG_SHIFT * radius) ** 2;
+  return anchors.length <= 1 && anchors.every(isFar);
+}
+
+/**
+ * How far each side has genes that the other lacks: the lesser, over both directions, of the mean of the ten largest
+ * differences, each over the root of the two levels' sum. Levels are in units of the ten highest genes' mean.
+ */
+export function markerSwap({ from, to }: Anchor, genes: GeneSpace): number {
+  const [own, other] = [from, to].map((place) =>
+    inGenes(genes, place).map((change, gene) => change + genes.means[gene]),
+  );
+  const meanOfLargest = (values: Float64Array): number =>
+    largest(values, MARKERS).reduce((sum, gene) => sum + values[gene], 0) / MARKERS;
+  const unit = meanOfLargest(own.map((level, gene) => (level + other[gene]) / 2));
+  if (!(unit > 0)) return 0;
+  const contrast = own.map(
+    (level, gene) => (level - other[gene]) / unit / Math.sqrt(Math.max(0, level + other[gene]) / unit + FAINT_LEVEL),
+  );
+  return Math.min(meanOfLargest(contrast), meanOfLargest(contrast.map((value) => -value)));
+}
+
+/** The two anchors whose shifts are most opposed, if they are more than a right angle apart beyond their noise. */
+export function opposedAnchors(
+  anchors: readonly Anchor[],
+  radius: number,
+): { clusters: [number, number]; degrees: number } | undefined {
+  const clear = anchors.flatMap(({ cluster, from, to, noise }) => {
+    const shift = difference(to, from);
+    const size = squaredLength(shift);
+    const isClear = size > radius ** 2 * Math.max(LEAST_SQUARED_SHIFT, CLEAR_OF_NOISE * noise);
+    return isClear ? { cluster, direction: shift.map((value) => value / Math.sqrt(size)) } : [];
+  });
+  let [least, clusters]: [number, [number, number] | undefined] = [0, undefined];
+  for (const [place, first] of clear.entries()) {
+    for (const second of clear.slice(place + 1)) {
+      const cosine = first.direction.reduce((sum, value, c) => sum + value * second.direction[c], 0);
+      if (cosine < least) [least, clusters] = [cosine, [first.cluster, second.cluster]];
+    }
+  }
+  return clusters && { clusters, degrees: (Math.acos(Math.max(-1, least)) * 180) / Math.PI };
+}

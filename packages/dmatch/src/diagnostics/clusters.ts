@@ -1,0 +1,95 @@
+import {
+  improveCentres,
+  kMeans,
+  nearestCentres,
+  placesByGroup,
+  rowOf,
+  sampleKeepingRare,
+  squaredDistance,
+  stackRows,
+  takeRows,
+  type KMeans,
+  type Matrix,
+  type Random,
+  type Tensors,
+} from '@unbatch/core';
+import { clamp } from '../field/numbers.js';
+import { windowsOf, type Windows } from '../field/windows.js';
+
+/** The corrected cells at two scales. */
+export interface Clusters {
+  /** Clusterings into small soft windows. */
+  readonly fine: readonly Windows[];
+  /** The centres of clusters about as large as cell types. */
+  readonly centres: Matrix;
+  /** The cluster of each cell, from 0, largest first. */
+  readonly ofCell: Int32Array;
+  readonly sizes: readonly number[];
+}
+
+const SAMPLE = 4000;
+const CELLS_PER_WINDOW = 20;
+const MOST_WINDOWS = 100;
+const SOFTNESS = 0.15;
+const ITERATIONS = 5;
+/** Up to this many cells, three clusterings are averaged. */
+const FEW_CELLS = 3000;
+// k-means splits the noise of one type too. It puts centres of n and m cells up to this far apart, in squared radii:
+// DISTINCT + SELECTION (1/n + 1/m). The second term is large since a small cluster is made of extreme cells.
+const DISTINCT = 0.8;
+const SELECTION = 20;
+const MOST_CLUSTERS = 20;
+/** A cluster of fewer sampled cells joins its neighbour. */
+const LEAST_CELLS = 8;
+
+export function clusterCorrected(tf: Tensors, embedding: Matrix, others: Matrix | undefined, random: Random): Clusters {
+  const own = takeRows(embedding, sampleKeepingRare(tf, embedding, SAMPLE, random).rows);
+  const sample = others ? stackRows(own, others) : own;
+  const count = clamp(Math.floor(sample.rows / CELLS_PER_WINDOW), 2, MOST_WINDOWS);
+  const runs = Array.from({ length: sample.rows <= FEW_CELLS ? 3 : 1 }, () =>
+    kMeans(tf, sample, count, random, ITERATIONS),
+  );
+  const { centres } = improveCentres(tf, sample, mergeClose(runs[0]));
+  const { clusters } = nearestCentres(tf, embedding, centres);
+  const sizes = placesByGroup(clusters, centres.rows).map(({ length }) => length);
+  const order = [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a]);
+  return {
+    fine: runs.map((run) => windowsOf(run, SOFTNESS)),
+    centres: takeRows(centres, order),
+    ofCell: clusters.map((cluster) => order.indexOf(cluster)),
+    sizes: order.map((cluster) => sizes[cluster]).filter((size) => size > 0),
+  };
+}
+
+/** Joins the closest two centres again and again, until all are distinct, large enough and few enough. */
+function mergeClose({ centres: start, sizes: startSizes, meanSquaredDistance }: KMeans): Matrix {
+  const centres = { ...start, values: start.values.slice() };
+  const sizes = startSizes.slice();
+  const left = [...sizes.keys()].filter((centre) => sizes[centre] > 0);
+  const { rows } = centres;
+  const distances = Float64Array.from({ length: rows * rows }, (_, p) =>
+    squaredDistance(centres, Math.floor(p / rows), centres, p % rows),
+  );
+  for (;;) {
+    let [kept, gone, least] = [-1, -1, Infinity];
+    for (const a of left) {
+      for (const b of left) {
+        if (b >= a) break;
+        const distance = distances[a * rows + b] - SELECTION * meanSquaredDistance * (1 / sizes[a] + 1 / sizes[b]);
+        const isDue = left.length > MOST_CLUSTERS || Math.min(sizes[a], sizes[b]) < LEAST_CELLS;
+        if (distance >= least || !(isDue || distance < DISTINCT * meanSquaredDistance)) continue;
+        kept = b;
+        gone = a;
+        least = distance;
+      }
+    }
+    if (kept < 0) return takeRows(centres, left);
+    const [target, source] = [rowOf(centres, kept), rowOf(centres, gone)];
+    sizes[kept] += sizes[gone];
+    target.forEach((value, c) => (target[c] += ((source[c] - value) * sizes[gone]) / sizes[kept]));
+    left.splice(left.indexOf(gone), 1);
+    for (const other of left) {
+      distances[kept * rows + other] = distances[other * rows + kept] = squaredDistance(centres, kept, centres, other);
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import { InputError, Random, tensors, type Matrix } from '@unbatch/core';
+import { cellsOfBatches, checkScores } from '../field/align-field.js';
+import type { Sketch } from '../field/sketch.js';
+import { clusterCorrected } from './clusters.js';
+import type { CellDiagnostics, Diagnostics } from './diagnostics.js';
+import { examineFamily, type Finding } from './examine.js';
+import { rounded, type GeneSpace } from './gene-effects.js';
+import { familiesOf } from './parts.js';
+import { meanMixing, oneBatchGroupsOf, summarizeBatch, totalOf } from './summarize.js';
+import { warningsOf } from './warnings.js';
+
+export interface DiagnoseOptions {
+  /** The default is each batch's number. */
+  readonly batchNames?: readonly string[];
+  /** The aligner's own evidence for each cell. Without it, the presence of other batches around a cell stands in. */
+  readonly evidence?: Float32Array;
+  /** Without it, no genes are named. */
+  readonly genes?: GeneSpace;
+  /** The sketch that the cells were mapped on. It counts as one more batch. */
+  readonly sketch?: Sketch;
+  /** The ascending rows of each set of cells that was aligned on its own. Together they cover every row once. */
+  readonly conditions?: readonly Int32Array[];
+  readonly seed?: number;
+}
+
+/** Measures, without labels, what a correction from `before` to `after` did. Batches without cells are not listed. */
+export async function diagnoseCorrection(
+  before: Matrix,
+  after: Matrix,
+  batchOfCell: Int32Array,
+  { batchNames, evidence, genes, sketch, conditions, seed = 1 }: DiagnoseOptions = {},
+): Promise<{ diagnostics: Diagnostics; cells: CellDiagnostics }> {
+  const widths = [before, sketch?.points, genes?.loadings].map((matrix) => matrix?.columns ?? after.columns);
+  if (after.rows === 0 || before.rows !== after.rows || widths.some((columns) => columns !== after.columns)) {
+    throw new InputError(
+      'the scores before and after the correction do not fit together.',
+      'Give the same cells and components for both, and the same components for any genes or sketch.',
+    );
+  }
+  [before, after].forEach(checkScores);
+  const names = cellsOfBatches(batchOfCell, after.rows).map((_, batch) => batchNames?.[batch] ?? String(batch));
+  const tf = await tensors();
+  const random = new Random(seed, 'diagnostics');
+  const clusters = clusterCorrected(tf, after, sketch?.points, random);
+  const findings = familiesOf({ before, after }, batchOfCell, names.length, { conditions, sketch }).flatMap((family) =>
+    examineFamily(tf, family, clusters, { evidence, random }),
+  );
+
+  const ofBatch = names.map((name) => ({ name, own: [] as Finding[] }));
+  for (const finding of findings) ofBatch[finding.part.batch].own.push(finding);
+  const present = ofBatch.filter(({ own }) => own.length > 0);
+  const everyone = totalOf(findings);
+  const radius = Math.sqrt(clusters.fine[0].squaredRadius);
+  const diagnostics: Diagnostics = {
+    ...meanMixing(findings),
+    clusterRadius: rounded(radius),
+    clusterSizes: clusters.sizes,
+    batches: present.map(({ name, own }) => summarizeBatch(name, own, genes)),
+    oneBatchGroups: present.flatMap(({ name, own }) => oneBatchGroupsOf(name, own, everyone, genes)),
+    warnings: warningsOf(findings, { names, radius, genes }),
+  };
+  return { diagnostics, cells: columnsOf(findings, clusters.ofCell) };
+}
+
+function columnsOf(findings: readonly Finding[], clusterOfCell: Int32Array): CellDiagnostics {
+  const [moved, evidence] = [0, 1].map(() => new Float32Array(clusterOfCell.length));
+  const oneBatchOnly = Array<boolean>(clusterOfCell.length).fill(false);
+  for (const { part, facts } of findings) {
+    part.rows.forEach((row, cell) => {
+      moved[row] = facts.moved[cell];
+      evidence[row] = facts.evidence[cell];
+      oneBatchOnly[row] = facts.isAlone[cell] === 1;
+    });
+  }
+  return { correctedCluster: clusterOfCell.map((cluster) => cluster + 1), moved, evidence, oneBatchOnly };
+}

@@ -1,0 +1,83 @@
+import {
+  batchOfCells,
+  columnIn,
+  defineStage,
+  indicesWhere,
+  plural,
+  takeRows,
+  withColumns,
+  type Cells,
+  type Matrix,
+  type Pca,
+  type Table,
+} from '@unbatch/core';
+import { z } from 'zod';
+import type { Alignment } from '../field/align-stage.js';
+import type { Sketch } from '../field/sketch.js';
+import { rowsByCondition } from '../field/within.js';
+import { diagnoseCorrection } from './diagnose-correction.js';
+import type { Diagnostics } from './diagnostics.js';
+import type { GeneSpace } from './gene-effects.js';
+
+interface Corrected extends Cells {
+  readonly pca: Pick<Pca, 'scores'> & Partial<Pca>;
+  readonly embedding: Matrix;
+  readonly alignment?: Pick<Alignment, 'within' | 'evidence'> & { readonly method: string };
+  readonly genes?: Table;
+  readonly sketch?: Sketch;
+  readonly model?: { readonly pca: Pick<Pca, 'means'> };
+}
+
+/** The genes that the components were made of, without those of a model that the new data lacks. */
+function geneSpaceOf({ pca, genes, model }: Corrected): GeneSpace | undefined {
+  const { genes: rows, means = model?.pca.means, loadings } = pca;
+  if (!(genes && rows && means && loadings)) return undefined;
+  const names = columnIn<string>(genes, 'gene');
+  const known = indicesWhere(rows.length, (place) => rows[place] >= 0);
+  return {
+    names: Array.from(known, (place) => names[rows[place]]),
+    means: Float64Array.from(known, (place) => means[place]),
+    loadings: takeRows(loadings, known),
+  };
+}
+
+function describe({ mixingBefore, mixingAfter, batches, oneBatchGroups }: Diagnostics): string {
+  const alone = oneBatchGroups.reduce((sum, { cells }) => sum + cells, 0);
+  const kept = batches.reduce((least, { neighboursKept }) => Math.min(least, neighboursKept), 1);
+  return [
+    mixingBefore !== null && `mixing went from ${mixingBefore.toFixed(2)} to ${mixingAfter?.toFixed(2)}`,
+    `every batch kept at least ${Math.floor(100 * kept)}% of its neighbours`,
+    alone > 0 && `${plural(alone, 'cell')} have no counterpart in another batch`,
+  ]
+    .filter(Boolean)
+    .join('; ');
+}
+
+export const diagnose = defineStage({
+  name: 'diagnose',
+  description:
+    'Measures without labels whether the batches mixed and what the correction changed, and warns of doubts.',
+  options: z.object({}),
+  needs: ['cells', 'batches', 'pca', 'embedding'],
+  gives: ['diagnostics', 'cells'],
+  async run(results: Corrected, _, context): Promise<{ diagnostics: Diagnostics; cells: Table }> {
+    const { within, evidence } = results.alignment ?? {};
+    const { diagnostics, cells } = await diagnoseCorrection(
+      results.pca.scores,
+      results.embedding,
+      batchOfCells(results),
+      {
+        batchNames: results.batches.map(({ name }) => name),
+        evidence,
+        genes: geneSpaceOf(results),
+        sketch: results.sketch,
+        conditions: within === undefined ? undefined : [...rowsByCondition(results.cells, within).values()],
+        seed: context.seed,
+      },
+    );
+    context.note(describe(diagnostics));
+    for (const { message } of diagnostics.warnings) context.warn(message);
+    context.record({ diagnostics });
+    return { diagnostics, cells: withColumns(results.cells, { ...cells }) };
+  },
+});

@@ -1,0 +1,62 @@
+import { nearestCentres, squaredDistance, type Random, type Tensors } from '@unbatch/core';
+import { anchorsOf, type Anchor } from './anchors.js';
+import type { Clusters } from './clusters.js';
+import { companyOf } from './company.js';
+import { mixingOf, neighboursKept, type Mixing } from './neighbourhoods.js';
+import { markOneBatchCells } from './one-batch.js';
+import type { Family, Part } from './parts.js';
+import { Tally, tallyPart, type CellFacts, type PartTallies } from './tally.js';
+
+/** All that is measured on one part. */
+export interface Finding extends PartTallies {
+  readonly part: Part;
+  readonly facts: CellFacts;
+  readonly neighboursKept: number;
+  readonly mixing?: Mixing;
+  /** Missing if the part had nothing to be aligned with. */
+  readonly anchors?: readonly Anchor[];
+}
+
+/** Compares each part with the rest of its family. Without the aligner's `evidence`, a cell's company stands in. */
+export function examineFamily(
+  tf: Tensors,
+  family: Family,
+  clusters: Clusters,
+  { evidence, random }: { evidence?: Float32Array; random: Random },
+): Finding[] {
+  const hasPeers = family.length > 1;
+  const cells = family.reduce((sum, { after }) => sum + after.rows, 0);
+  const company = hasPeers ? companyOf(tf, family, clusters.fine) : [new Float32Array(cells).fill(1)];
+  const facts = family.map(({ batch, rows, before, after }, part): CellFacts => {
+    const cluster =
+      batch < 0 ? nearestCentres(tf, after, clusters.centres).clusters : rows.map((row) => clusters.ofCell[row]);
+    const moved = company[part].map((_, cell) => Math.sqrt(squaredDistance(before, cell, after, cell)));
+    const hasMoved = moved.some((distance) => distance > 0);
+    return {
+      cluster,
+      moved,
+      isAlone: markOneBatchCells(company[part], cluster, cells - after.rows),
+      evidence: company[part].map((value, cell) =>
+        evidence && batch >= 0 ? evidence[rows[cell]] : hasMoved ? value : 1,
+      ),
+    };
+  });
+  const tallies = family.map((part, place) => tallyPart(part, facts[place], clusters.centres.rows));
+  const everyone = tallies[0].shared.map((_, cluster) => Tally.sum(tallies.map(({ shared }) => shared[cluster])));
+  const mixing = mixingOf(
+    tf,
+    family,
+    facts.map(({ isAlone }) => isAlone),
+    random,
+  );
+  return family
+    .map((part, place) => ({
+      ...tallies[place],
+      part,
+      facts: facts[place],
+      neighboursKept: neighboursKept(tf, part, random),
+      mixing: mixing[place],
+      anchors: hasPeers ? anchorsOf(tallies[place], everyone) : undefined,
+    }))
+    .filter(({ part }) => part.batch >= 0);
+}

@@ -1,0 +1,86 @@
+import {
+  indicesWhere,
+  nearestNeighbours,
+  rowOf,
+  shareOfNeighboursKept,
+  takeRows,
+  zeroMatrix,
+  type Matrix,
+  type Random,
+  type Tensors,
+} from '@unbatch/core';
+import type { Family, Part } from './parts.js';
+
+const NEIGHBOURS = 15;
+/** Neighbours are sought for this many cells of each batch among this many, so the cost is the same for any batch. */
+const PROBES = 300;
+const CANDIDATES = 3000;
+
+export interface Mixing {
+  readonly before: number;
+  readonly after: number;
+}
+
+/** The share of each cell's nearest neighbours in its own batch that the correction kept. */
+export function neighboursKept(tf: Tensors, { before, after }: Part, random: Random): number {
+  if (before.values.every((value, p) => value === after.values[p])) return 1;
+  const rows = random.sample(before.rows, CANDIDATES);
+  const ownRows = random.sample(rows.length, PROBES);
+  const [old, corrected] = [before, after].map((points) => {
+    const among = takeRows(points, rows);
+    return nearestNeighbours(tf, takeRows(among, ownRows), NEIGHBOURS, { among, ownRows });
+  });
+  return shareOfNeighboursKept(old, corrected);
+}
+
+/**
+ * For each part, the share of its cells' neighbours that come from other parts, over the share that chance gives.
+ * Cells that are alone are left out. There is no value for a part that has no other cells, or nothing to mix with.
+ */
+export function mixingOf(
+  tf: Tensors,
+  family: Family,
+  isAlone: readonly Uint8Array[],
+  random: Random,
+): (Mixing | undefined)[] {
+  const shared = isAlone.map((alone) => indicesWhere(alone.length, (cell) => !alone[cell]));
+  const total = shared.reduce((sum, { length }) => sum + length, 0);
+  // Each part fills its share of the pool, with rounding left to chance, so that many small parts do not overfill it.
+  const pooled = shared.map((cells) => {
+    const quota = Math.floor((cells.length * CANDIDATES) / Math.max(1, total) + random.uniform());
+    return random.sample(cells.length, quota).map((place) => cells[place]);
+  });
+  const partOfRow = pooled.flatMap((cells, part) => Array<number>(cells.length).fill(part));
+  const pools = (['before', 'after'] as const).map((side) => ({ side, among: poolOf(family, pooled, side) }));
+
+  let firstRow = 0;
+  return family.map((part, place) => {
+    const rowOfCell = new Map(Array.from(pooled[place], (cell, i) => [cell, firstRow + i]));
+    firstRow += pooled[place].length;
+    const others = partOfRow.length - pooled[place].length;
+    if (part.batch < 0 || others === 0 || shared[place].length === 0) return undefined;
+    const probes = random.sample(shared[place].length, PROBES).map((probe) => shared[place][probe]);
+    const ownRows = probes.map((cell) => rowOfCell.get(cell) ?? -1);
+    const byChance =
+      ownRows.reduce((sum, row) => sum + others / (partOfRow.length - (row < 0 ? 0 : 1)), 0) / probes.length;
+    const [before, after] = pools.map(({ side, among }) => {
+      const { indices } = nearestNeighbours(tf, takeRows(part[side], probes), NEIGHBOURS, { among, ownRows });
+      const foreign = indices.filter((row) => partOfRow[row] !== place).length;
+      return Math.min(1, foreign / Math.max(1, indices.length) / byChance);
+    });
+    return { before, after };
+  });
+}
+
+function poolOf(family: Family, pooled: readonly Int32Array[], side: 'before' | 'after'): Matrix {
+  const { columns } = family[0][side];
+  const pool = zeroMatrix(
+    pooled.reduce((sum, { length }) => sum + length, 0),
+    columns,
+  );
+  let row = 0;
+  pooled.forEach((cells, part) => {
+    for (const cell of cells) pool.values.set(rowOf(family[part][side], cell), row++ * columns);
+  });
+  return pool;
+}

@@ -1,0 +1,70 @@
+import type { BatchDiagnostics, Diagnostics, OneBatchGroup } from './diagnostics.js';
+import type { Finding } from './examine.js';
+import { leadingGenes, rounded, type GeneSpace } from './gene-effects.js';
+import { difference, Tally } from './tally.js';
+
+const GENES_OF_BATCH = 20;
+const GENES_OF_CLUSTER = 5;
+const MARKERS = 8;
+/** A cluster with fewer of a batch's cells is not listed for it. */
+const LEAST_CELLS = 10;
+
+function byCluster(findings: readonly Finding[], ...kinds: ('shared' | 'alone')[]): Tally[] {
+  return findings[0].shared.map((_, cluster) =>
+    Tally.sum(findings.flatMap((finding) => kinds.map((kind) => finding[kind][cluster]))),
+  );
+}
+
+export function totalOf(findings: readonly Finding[]): Tally {
+  return Tally.sum(findings.flatMap(({ shared, alone }) => [...shared, ...alone]));
+}
+
+/** The mean over all shared cells. */
+export function meanMixing(findings: readonly Finding[]): Pick<Diagnostics, 'mixingBefore' | 'mixingAfter'> {
+  let [cells, before, after] = [0, 0, 0];
+  for (const { mixing, shared } of findings) {
+    if (!mixing) continue;
+    const weight = Tally.sum(shared).cells;
+    cells += weight;
+    before += weight * mixing.before;
+    after += weight * mixing.after;
+  }
+  if (cells === 0) return { mixingBefore: null, mixingAfter: null };
+  return { mixingBefore: rounded(before / cells), mixingAfter: rounded(after / cells) };
+}
+
+/** From the findings of a batch's parts, of which there is at least one. */
+export function summarizeBatch(name: string, findings: readonly Finding[], genes?: GeneSpace): BatchDiagnostics {
+  const total = totalOf(findings);
+  const { cells } = total;
+  const removed = (tally: Tally): Float64Array => difference(tally.mean('before'), tally.mean('after'));
+  const kept = findings.reduce((sum, { part, neighboursKept }) => sum + part.rows.length * neighboursKept, 0);
+  return {
+    name,
+    cells,
+    ...meanMixing(findings),
+    neighboursKept: rounded(kept / cells),
+    moved: rounded(total.moved / cells),
+    evidence: rounded(total.evidence / cells),
+    oneBatchShare: rounded(Tally.sum(byCluster(findings, 'alone')).cells / cells),
+    genes: leadingGenes(genes, removed(total), GENES_OF_BATCH, 'either'),
+    clusters: byCluster(findings, 'shared', 'alone').flatMap((tally, cluster) => {
+      if (tally.cells < LEAST_CELLS) return [];
+      const effects = leadingGenes(genes, removed(tally), GENES_OF_CLUSTER, 'either');
+      return { cluster: cluster + 1, cells: tally.cells, moved: rounded(tally.moved / tally.cells), genes: effects };
+    }),
+  };
+}
+
+export function oneBatchGroupsOf(
+  batch: string,
+  findings: readonly Finding[],
+  everyone: Tally,
+  genes?: GeneSpace,
+): OneBatchGroup[] {
+  return byCluster(findings, 'alone').flatMap((group, cluster) => {
+    if (group.cells === 0) return [];
+    const contrast = difference(group.mean('after'), everyone.without(group).mean('after'));
+    return { batch, cluster: cluster + 1, cells: group.cells, markers: leadingGenes(genes, contrast, MARKERS, 'up') };
+  });
+}
