@@ -1,1 +1,1 @@
-export {};
+export { alignEmbedding, type AlignEmbeddingOptions } from './align-embedding.js';

@@ -60,7 +60,7 @@ export function defineChunkStage<Schema extends z.ZodObject, Name extends Matrix
     gives: keepsValues ? ['cells'] : [matrix, 'cells'],
     precedes: keepsValues ? [] : matrix === 'counts' ? ['expression', 'pca'] : ['pca'],
     async run(data: DataWith<'expression'>, options, context): Promise<DataWith<'expression'>> {
-      const transform = await definition.start(data as DataWith<Name>, options, context);
+      const transform = await definition.start(data, options, context);
       const gathered = new CellChanges(data.cells.numRows());
       const visit = async (chunk: Chunk): Promise<Chunk> => {
         const { firstCell, cellCount } = chunk;

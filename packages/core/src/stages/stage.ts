@@ -34,7 +34,7 @@ export interface Stage<Needs = never, Gives = unknown> {
   readonly types?: (needs: Needs) => Gives;
 }
 
-type OptionsArgument<Options> = Partial<Options> extends Options ? [options?: Options] : [options: Options];
+type OptionsArgument<Options> = Record<never, never> extends Options ? [options?: Options] : [options: Options];
 
 export interface StageFactory<Schema extends z.ZodObject, Needs, Gives> {
   (...options: OptionsArgument<z.input<Schema>>): Stage<Needs, Gives>;

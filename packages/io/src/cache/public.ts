@@ -1,1 +1,1 @@
-export {};
+export { diskCache } from './disk-cache.js';

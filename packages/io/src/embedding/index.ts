@@ -1,1 +1,2 @@
-export {};
+export * from './embedding-table.js';
+export * from './public.js';

@@ -1,1 +1,2 @@
-export {};
+export type { GivenEmbedding } from './embedded-cells.js';
+export { readEmbedding } from './read-embedding.js';

@@ -1,1 +1,1 @@
-export {};
+export { joinSheet } from './join-sheet.js';

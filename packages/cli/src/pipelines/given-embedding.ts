@@ -1,0 +1,29 @@
+import { InputError, type Stage } from '@unbatch/core';
+import { readEmbedding } from '@unbatch/io';
+import type { Arguments } from '../command.js';
+import { stagesOf } from '../correct/part.js';
+import { FIRST_PARTS, LATER_PARTS } from '../correct/plan.js';
+import { stageFlags } from '../flags.js';
+
+const reader = stageFlags(readEmbedding, [['path', 'embedding'], 'batchKey', 'metadata', 'components']);
+
+export const EMBEDDING_FLAG = {
+  ...reader.flags.embedding,
+  describe: 'Align this embedding instead of reading matrices: a table of cell, batch and coordinates',
+};
+
+/** The stages of `correct --embedding`. Whatever needs genes is refused by name. */
+export async function planGivenEmbedding(args: Arguments): Promise<Stage[]> {
+  const [input] = (args.inputs ?? []) as string[];
+  if (input !== undefined)
+    throw new InputError(`${input} is given beside --embedding.`, 'Give either matrices or an embedding.');
+  const preparing = FIRST_PARTS.flatMap(({ flags }) => Object.keys(flags)).filter((flag) => !(flag in reader.flags));
+  const idle = [...preparing, 'preset', 'panel', 'expression'].find((flag) => args[flag] !== undefined);
+  if (idle || args.method === 'rigid') {
+    throw new InputError(
+      `--${idle ?? 'method rigid'} needs genes, and --embedding gives none.`,
+      'Leave it out, or give the matrices instead.',
+    );
+  }
+  return [reader.stage(args), ...(await stagesOf(LATER_PARTS, args))];
+}

@@ -1,0 +1,76 @@
+import {
+  formatCount,
+  InputError,
+  plural,
+  tableOf,
+  type Cells,
+  type Column,
+  type Matrix,
+  type StageContext,
+} from '@unbatch/core';
+
+/** An embedding that was computed elsewhere. It stands where the PCA's scores would, with the cells in the given order. */
+export interface GivenEmbedding extends Cells {
+  readonly pca: { readonly scores: Matrix };
+}
+
+interface Labels {
+  readonly names: readonly string[];
+  readonly batches: readonly string[];
+  /** Further columns for the cell table. */
+  readonly columns: Record<string, Column>;
+  /** What to call the batch labels in messages. */
+  readonly source: string;
+}
+
+const RESERVED = ['index', 'id', 'cell', 'batch', 'dropped'];
+
+export function embeddedCells(
+  scores: Matrix,
+  { names, batches, columns, source }: Labels,
+  context: StageContext,
+): GivenEmbedding {
+  const blank = batches.findIndex((batch) => batch.trim() === '');
+  if (blank >= 0)
+    throw new InputError(`the cell ${names[blank]} has no batch in ${source}.`, 'Give every cell its batch.');
+  const sizes = new Map<string, number>();
+  for (const batch of batches) sizes.set(batch, (sizes.get(batch) ?? 0) + 1);
+  if (sizes.size === 1 || sizes.size === batches.length) {
+    throw new InputError(
+      `${source} puts ${sizes.size === 1 ? `all cells in one batch, ${batches[0]}` : 'every cell in a batch of its own'}.`,
+      'Name the column that holds the batches, as with --batch-key.',
+    );
+  }
+  const id = names.map((name, row) => `${batches[row]}_${name}`);
+  const seen = new Set<string>();
+  const repeated = id.findIndex((own) => seen.size === seen.add(own).size);
+  if (repeated >= 0)
+    throw new InputError(
+      `the cell ${names[repeated]} is in the batch ${batches[repeated]} twice.`,
+      'Give every cell of a batch its own name.',
+    );
+
+  for (const [batch, size] of sizes) context.note(`${batch}: ${plural(size, 'cell')}`);
+  context.record({ embedding: { cells: scores.rows, components: scores.columns } });
+  const extra = Object.entries(columns).map(([name, values]): [string, Column] => {
+    if (values.length !== scores.rows) {
+      throw new InputError(
+        `"${name}" has ${plural(values.length, 'value')} for ${formatCount(scores.rows)} cells.`,
+        'Give one for each cell.',
+      );
+    }
+    return [RESERVED.includes(name) ? `input_${name}` : name, values];
+  });
+  return {
+    cells: tableOf({
+      index: Int32Array.from(names.keys()),
+      id,
+      cell: names,
+      batch: batches,
+      ...Object.fromEntries(extra),
+    }),
+    // Coordinates are no expression values. "log" says that nothing is to be done to them.
+    batches: [...sizes.keys()].map((name) => ({ name, values: 'log' })),
+    pca: { scores },
+  };
+}
