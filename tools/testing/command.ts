@@ -18,3 +18,17 @@ export function scratchFolders(): () => string {
   afterAll(() => rmSync(root, { recursive: true, force: true }));
   return () => mkdtempSync(join(root, 'case-'));
 }
+
+/** Runs the built command, which must succeed, and returns what it printed. */
+export function succeed(...args: string[]): SpawnSyncReturns<string> {
+  const result = unbatch(args);
+  if (result.status !== 0) throw new Error(`unbatch ${args.join(' ')} exited with ${result.status}:\n${result.stderr}`);
+  return result;
+}
+
+/** Runs the built command, which must refuse with code 2 and no stack trace, and returns the message. */
+export function refusal(...args: string[]): string {
+  const { status, stderr } = unbatch(args);
+  if (status === 2 && !/^\s+at /m.test(stderr)) return stderr;
+  throw new Error(`unbatch ${args.join(' ')} was not refused cleanly (code ${status}):\n${stderr}`);
+}

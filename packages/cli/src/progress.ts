@@ -20,7 +20,9 @@ export class ProgressDisplay {
     if (this.#quiet) return;
     if (event.type === 'note') this.#line(event.message.replace(/^/gm, '  '));
     else if (event.type === 'end')
-      this.#line(`${event.stage.padEnd(NAME_WIDTH)} done in ${event.seconds.toFixed(1)} s`);
+      this.#line(
+        `${event.stage.padEnd(NAME_WIDTH)} ${event.cached ? 'from the cache' : `done in ${event.seconds.toFixed(1)} s`}`,
+      );
     else this.#draw(event.stage, event.type === 'progress' ? event.fraction : 0);
   }
 

@@ -144,6 +144,12 @@ export async function storeTriplets(
 /** Packs triplets that no parser has checked. The kernels check no bounds, so this does. */
 export function packChecked(lane: Lane, triplets: Triplets, cellCount: number, geneCount: number): Promise<Uint8Array> {
   const { cells, genes, values } = triplets;
+  if (
+    !(values instanceof Float32Array) ||
+    ![cells, genes].every((indices) => indices instanceof Int32Array || indices instanceof Uint32Array)
+  ) {
+    throw new TypeError('Entries need their values in a Float32Array, and their indices in an Int32Array.');
+  }
   if (cells.length !== values.length || genes.length !== values.length) {
     throw new RangeError('The cells, genes and values of the entries differ in length.');
   }

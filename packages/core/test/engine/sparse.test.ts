@@ -188,3 +188,11 @@ test('worker threads change no bit of a result that spans many blocks', async ()
   }
   expect(results[1]).toEqual(results[0]);
 });
+
+test('values of another type are refused, since their bytes would be misread', async () => {
+  const doubled = mapChunks(await sparse([[[1, 2]]]), (chunk) => ({
+    ...chunk,
+    values: Float64Array.from(chunk.values),
+  }));
+  await expect(doubled).rejects.toThrow(/Float32Array/);
+});

@@ -33,16 +33,16 @@ export function simulateStudy(seed: number): { genes: string[]; batches: Simulat
   const types = new Map(
     Object.values(DESIGN)
       .flat()
-      .map((type) => [type, { identity: effect(1.1, 0.15), state: effect(0.3, 0.1) }]),
+      .map((type) => [type, { identity: effect(0.8, 0.08), state: effect(0.3, 0.1) }]),
   );
 
   const batches = Object.entries(DESIGN).map(([name, present]) => {
-    const technical = effect(0.3);
+    const technical = effect(0.45);
     const counts = zeroMatrix(GENES, present.length * CELLS_OF_A_TYPE);
     const cellTypes: string[] = [];
     for (const type of present) {
       const { identity, state } = types.get(type)!;
-      const fixed = effect(0.1).map((own, gene) => own + baseline[gene] + identity[gene] + technical[gene]);
+      const fixed = effect(0.15).map((own, gene) => own + baseline[gene] + identity[gene] + technical[gene]);
       for (let i = 0; i < CELLS_OF_A_TYPE; i++) {
         const position = random.normal();
         const rates = fixed.map((level, gene) => Math.exp(level + position * state[gene]));

@@ -3,6 +3,7 @@ import { columnIn, sliceRows, type KernelPool, type Matrix, type Table } from '@
 /** float32 holds a little over seven. */
 const SIGNIFICANT_DIGITS = 7;
 const LONGEST_NUMBER_BYTES = 17;
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const VALUES_PER_PIECE = 1 << 17;
 
 /** Takes the next bytes of a file. They may be overwritten once it returns. */
@@ -18,12 +19,19 @@ export function csvLine(fields: readonly string[], separator: string = ','): Buf
   return Buffer.from(`${fields.map((field) => csvField(field, separator)).join(separator)}\n`);
 }
 
+/** Powers of ten are exact up to 1e22, so the quotient prints without stray digits, and faster than `toPrecision`. */
+function rounded(value: number): number {
+  const decimals = SIGNIFICANT_DIGITS - 1 - Math.floor(Math.log10(Math.abs(value)));
+  const scale = POWERS_OF_TEN[decimals];
+  return scale ? Math.round(value * scale) / scale : Number(value.toPrecision(SIGNIFICANT_DIGITS));
+}
+
 /** A missing or non-finite value is an empty field. */
 export function csvValue(value: unknown): string {
   if (typeof value === 'string') return csvField(value);
   if (typeof value === 'number') {
     if (Number.isInteger(value)) return String(value);
-    return Number.isFinite(value) ? String(Number(value.toPrecision(SIGNIFICANT_DIGITS))) : '';
+    return Number.isFinite(value) ? String(rounded(value)) : '';
   }
   if (typeof value === 'boolean' || typeof value === 'bigint') return String(value);
   return value == null ? '' : csvField(value instanceof Date ? value.toISOString() : JSON.stringify(value));

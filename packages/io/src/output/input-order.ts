@@ -1,4 +1,4 @@
-import { columnIn, tableOf, type Table } from '@unbatch/core';
+import { columnIn, tableOf, type Column, type Table } from '@unbatch/core';
 
 /** The rows of a cell or gene table in the order of the input. */
 export function inputOrder(table: Table): Int32Array {
@@ -9,23 +9,34 @@ export function inputOrder(table: Table): Int32Array {
     : order.sort((a, b) => index[a] - index[b]);
 }
 
+/** One column of several tables, each row at its place. What a table lacks is NaN among numbers, and else null. */
+function scatter(parts: readonly Table[], name: string, placeOfRow: Int32Array): Column {
+  const columns = parts.map((part) => (part.column(name) ? columnIn(part, name) : undefined));
+  const isNumeric =
+    columns.some(Boolean) &&
+    columns.every((column) => !column || (ArrayBuffer.isView(column) && typeof column[0] !== 'bigint'));
+  const size = placeOfRow.length;
+  const joined: Column & Record<number, unknown> = isNumeric
+    ? new Float64Array(size).fill(NaN)
+    : Array<unknown>(size).fill(null);
+  let start = 0;
+  columns.forEach((column, part) => {
+    for (let row = 0; column && row < column.length; row++) joined[placeOfRow[start + row]] = column[row];
+    start += parts[part].numRows();
+  });
+  return joined;
+}
+
 /** The kept and the dropped rows together, in the order of the input, with the reason in `dropped`. */
 export function withDropped(kept: Table, dropped: readonly Table[] = []): Table {
   const parts = [kept, ...dropped];
-  const joined = (name: string): unknown[] =>
-    parts.flatMap((part) =>
-      part.column(name) ? Array.from(columnIn(part, name)) : Array<unknown>(part.numRows()).fill(null),
-    );
-  const order = inputOrder(tableOf({ index: joined('index') }));
-  const names = [...new Set([...parts.flatMap((part) => part.columnNames()), 'dropped'])].filter(
-    (name) => name !== 'index',
-  );
-  return tableOf(
-    Object.fromEntries(
-      names.map((name) => {
-        const values = joined(name);
-        return [name, Array.from(order, (row) => values[row])];
-      }),
-    ),
-  );
+  const rows = new Int32Array(parts.reduce((sum, part) => sum + part.numRows(), 0)).map((_, row) => row);
+  const placeOfRow = new Int32Array(rows.length);
+  inputOrder(tableOf({ index: scatter(parts, 'index', rows) })).forEach((row, place) => (placeOfRow[row] = place));
+  const isUnchanged = dropped.length === 0 && placeOfRow.every((place, row) => place === row);
+  const names = new Set([...parts.flatMap((part) => part.columnNames()), 'dropped']);
+  names.delete('index');
+  const columnOf = (name: string): Column =>
+    isUnchanged && kept.column(name) ? columnIn(kept, name) : scatter(parts, name, placeOfRow);
+  return tableOf(Object.fromEntries([...names].map((name) => [name, columnOf(name)])));
 }
