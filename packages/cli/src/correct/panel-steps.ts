@@ -13,9 +13,12 @@ const steps = [
   stageFlags(topWeights, [['top', 'top-profiles']]),
   stageFlags(clusterTree, ['linkage']),
   stageFlags(cutGroups, ['clusters']),
-  stageFlags(scoreClusters, ['quantile']),
 ];
-const STEP_FLAGS = Object.fromEntries([projecting, ...steps].flatMap(({ flags }) => Object.entries(flags)));
+const scoring = stageFlags(scoreClusters, ['quantile', 'within']);
+const STEP_FLAGS = {
+  ...Object.fromEntries([projecting, ...steps].flatMap(({ flags }) => Object.entries(flags))),
+  quantile: scoring.flags.quantile,
+};
 
 /** The stage that reads `args.panel`: a file, or else the name of a published panel. */
 export function panelReader(args: Arguments): Stage {
@@ -45,7 +48,11 @@ export const panelSteps: Part = {
     if (args.method !== 'rigid') refuseIdle(args, RIGID_FLAGS, '--method rigid');
     if (args.panel !== undefined) {
       const ignoreGeneCase = args['ignore-gene-case'] === true;
-      return [panelReader(args), projecting.stage(args, { ignoreGeneCase }), ...steps.map((step) => step.stage(args))];
+      return [
+        panelReader(args),
+        projecting.stage(args, { ignoreGeneCase }),
+        ...[...steps, scoring].map((step) => step.stage(args)),
+      ];
     }
     if (args.method === 'rigid') {
       throw new InputError(

@@ -11,6 +11,6 @@ export const RIGID_FLAGS = { anchors: choosing.flags.anchors, ...moving.flags };
 
 export const rigidMethod: Part = {
   title: 'Aligning',
-  flags: { ...choosing.flags, ...RIGID_FLAGS },
+  flags: RIGID_FLAGS,
   stages: (args) => [choosing, trimming, moving].map((step) => step.stage(args)),
 };

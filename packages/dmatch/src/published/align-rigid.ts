@@ -1,6 +1,6 @@
 import { defineStage, listSome, type Matrix, type Pca, type StageContext } from '@unbatch/core';
-import { membershipOf, type Clustered } from './membership.js';
-import type { AnchorCells, AnchorPlan, BatchMotion, RigidAlignment } from './results.js';
+import type { Membership } from './membership.js';
+import type { AnchorCells, Anchors, BatchMotion, RigidAlignment } from './results.js';
 import { alignByAnchors, motionOptions } from './rigid.js';
 
 /** Past a right angle, what brings one anchor closer takes the other further away. */
@@ -8,9 +8,10 @@ const OPPOSED_DEGREES = 90;
 /** Where the motion lowers the divergence by less than this an anchor, the shifts are noise and so are their angles. */
 const NEGLIGIBLE_FALL = 0.5;
 
-interface Anchored extends Clustered {
+interface Anchored {
   readonly pca: Pick<Pca, 'scores'>;
-  readonly anchors: readonly AnchorPlan[];
+  readonly membership: Membership;
+  readonly anchors: Anchors;
   readonly anchorCells: readonly AnchorCells[];
 }
 
@@ -41,21 +42,26 @@ export const alignRigid = defineStage({
   description:
     'Turns and shifts each batch as a whole, in pairs of components, to minimise the KL divergence of its anchors.',
   options: motionOptions,
-  needs: ['cells', 'batches', 'pca', 'panelClusters', 'anchors', 'anchorCells'],
+  needs: ['pca', 'membership', 'anchors', 'anchorCells'],
   gives: ['embedding', 'alignment'],
   async run(results: Anchored, settings, context): Promise<{ embedding: Matrix; alignment: RigidAlignment }> {
-    const { pca, anchors, anchorCells, batches } = results;
+    const { pca, membership, anchors, anchorCells } = results;
     const { embedding, motions } = await alignByAnchors(pca.scores, {
-      ...membershipOf(results),
+      ...membership,
       ...settings,
-      anchors,
+      anchors: anchors.plans,
       anchorCells,
       seed: context.seed,
       signal: context.signal,
       onProgress: context.progress,
     });
     for (const motion of motions) explain(motion, context);
-    const alignment: RigidAlignment = { method: 'rigid', reference: anchors[0]?.reference ?? batches[0].name, motions };
+    const alignment: RigidAlignment = {
+      method: 'rigid',
+      reference: anchors.reference,
+      within: membership.within,
+      motions,
+    };
     context.record({ alignment });
     return { embedding, alignment };
   },

@@ -1,11 +1,13 @@
-import { chooseReference, defineStage, InputError, listSome, type Cells, type StageContext } from '@unbatch/core';
+import { defineStage, InputError, listSome, type Cells, type StageContext } from '@unbatch/core';
 import { z } from 'zod';
+import { alignmentGroups, groupingOptions } from '../field/within.js';
 import { formatClusterTable, tableOfClusters } from './cluster-table.js';
 import { judgeClusters, LEAST_ANCHOR_CELLS, LEAST_ANCHOR_SHARE, type Verdict } from './judge-anchors.js';
-import type { AnchorPlan, ClusterRow, ClusterTable } from './results.js';
+import type { Membership } from './membership.js';
+import type { AnchorPlan, Anchors, ClusterRow, ClusterTable } from './results.js';
 
 const options = z.object({
-  reference: z.string().optional().describe('The batch that stays where it is (default: the largest)'),
+  reference: groupingOptions.reference,
   anchors: z
     .array(z.int().min(1))
     .min(1)
@@ -100,19 +102,28 @@ export const chooseAnchors = defineStage({
   name: 'choose-anchors',
   description: 'Chooses the clusters on which each batch is aligned, by hand or by size and Shapiro score.',
   options,
-  needs: ['cells', 'batches', 'clusterTable'],
+  needs: ['cells', 'batches', 'clusterTable', 'membership'],
   gives: ['anchors', 'clusterTable'],
   run(
-    results: Cells & { clusterTable: ClusterTable },
-    { reference: name, anchors },
+    results: Cells & { clusterTable: ClusterTable; membership: Membership },
+    { reference, anchors },
     context,
-  ): { anchors: AnchorPlan[]; clusterTable: ClusterTable } {
+  ): { anchors: Anchors; clusterTable: ClusterTable } {
     const rows = results.clusterTable.objects() as ClusterRow[];
-    const reference = results.batches[chooseReference(results, name)].name;
-    const plans = pickAnchors(rows, { reference, anchors });
+    const { batches, batchOfCell, within } = results.membership;
+    const groups = alignmentGroups(results, { reference, within });
+    const plans = groups.flatMap((group) => {
+      const nameOf = (batch: number): string => batches[batchOfCell[group.rows[group.batchOfCell.indexOf(batch)]]];
+      const names = group.batches.map(nameOf);
+      const own = rows.filter(({ batch }) => names.includes(batch));
+      return pickAnchors(own, { reference: nameOf(group.reference), anchors });
+    });
     for (const plan of plans) explain(plan, anchors, context);
     const judged = rows.map((row) => withVerdict(row, plans));
     context.record({ clusters: judged });
-    return { anchors: plans, clusterTable: tableOfClusters(judged) };
+    return {
+      anchors: { reference: results.batches[groups[0].reference].name, plans },
+      clusterTable: tableOfClusters(judged),
+    };
   },
 });

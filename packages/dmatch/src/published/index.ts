@@ -1,1 +1,2 @@
+export * from './describe-panel.js';
 export * from './public.js';

@@ -1,5 +1,6 @@
 import { batchOfCells, Random, type Cells } from '@unbatch/core';
 import { z } from 'zod';
+import { alignmentGroups } from '../field/within.js';
 
 /** The batch and the cluster of every cell. */
 export interface Membership {
@@ -8,10 +9,8 @@ export interface Membership {
   readonly batchOfCell: Int32Array;
   /** From 1. */
   readonly clusters: Int32Array;
-}
-
-export interface Clustered extends Cells {
-  readonly panelClusters: Int32Array;
+  /** The column of the cell table whose values are aligned apart, if there is one. */
+  readonly within?: string;
 }
 
 export const quantileOption = z
@@ -21,12 +20,19 @@ export const quantileOption = z
   .default(0.95)
   .describe('Keep this central share of each cluster in each batch, and trim the outliers');
 
-export function membershipOf(data: Clustered): Membership {
-  return {
-    batches: data.batches.map(({ name }) => name),
-    batchOfCell: batchOfCells(data),
-    clusters: data.panelClusters,
-  };
+/** A batch that spans several values of `within` counts as one batch for each, named like "day1 (treated)". */
+export function membershipOf(data: Cells, clusters: Int32Array, within?: string): Membership {
+  const names = data.batches.map(({ name }) => name);
+  if (within === undefined) return { batches: names, batchOfCell: batchOfCells(data), clusters };
+  const groups = alignmentGroups(data, { within });
+  const spans = (batch: number): boolean => groups.filter(({ batches }) => batches.includes(batch)).length > 1;
+  const batches: string[] = [];
+  const batchOfCell = new Int32Array(clusters.length);
+  for (const group of groups) {
+    group.rows.forEach((row, i) => (batchOfCell[row] = batches.length + group.batches.indexOf(group.batchOfCell[i])));
+    batches.push(...group.batches.map((batch) => names[batch] + (spans(batch) ? ` (${group.condition})` : '')));
+  }
+  return { batches, batchOfCell, clusters, within };
 }
 
 /** The rows of each cluster (cluster 1 comes first) in each batch. */

@@ -1,4 +1,5 @@
 import type { Convergence, Matrix, Table, Tree } from '@unbatch/core';
+import type { Alignment } from '../field/align-stage.js';
 
 /** Each cell's correlation with each profile of a panel. */
 export interface Projection {
@@ -50,6 +51,13 @@ export interface AnchorPlan {
   readonly clusters: readonly number[];
 }
 
+export interface Anchors {
+  /** The batch that stays where it is; with `within`, that of the first condition. */
+  readonly reference: string;
+  /** In the order in which the batches move. */
+  readonly plans: readonly AnchorPlan[];
+}
+
 /** The cells of one anchor in one batch that trimming left. */
 export interface AnchorCells {
   readonly batch: string;
@@ -78,9 +86,8 @@ export interface BatchMotion {
   readonly pairs: readonly PairMotion[];
 }
 
-export interface RigidAlignment {
+export interface RigidAlignment extends Alignment {
   readonly method: 'rigid';
-  readonly reference: string;
   /** One for each batch that moved. */
   readonly motions: readonly BatchMotion[];
 }

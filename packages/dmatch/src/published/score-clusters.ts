@@ -6,19 +6,14 @@ import {
   shapiroWilk,
   sliceColumns,
   takeRows,
+  type Cells,
   type Matrix,
   type Pca,
 } from '@unbatch/core';
 import { z } from 'zod';
+import { groupingOptions } from '../field/within.js';
 import { formatClusterTable, tableOfClusters } from './cluster-table.js';
-import {
-  membershipOf,
-  quantileOption,
-  rowsByClusterAndBatch,
-  sampleRows,
-  type Clustered,
-  type Membership,
-} from './membership.js';
+import { membershipOf, quantileOption, rowsByClusterAndBatch, sampleRows, type Membership } from './membership.js';
 import type { ClusterRow, ClusterTable, PanelWeights } from './results.js';
 
 const SCORED_COMPONENTS = 10;
@@ -72,19 +67,20 @@ export function describeClusters(scores: Matrix, options: DescribeOptions): Clus
 export const scoreClusters = defineStage({
   name: 'score-clusters',
   description: "Tabulates each cluster's cell count and Shapiro-Wilk score in each batch.",
-  options: z.object({ quantile: quantileOption }),
+  options: z.object({ quantile: quantileOption, within: groupingOptions.within }),
   needs: ['cells', 'batches', 'pca', 'panelClusters'],
-  gives: ['clusterTable'],
+  gives: ['clusterTable', 'membership'],
   run(
-    results: Clustered & { pca: Pick<Pca, 'scores'>; panelWeights?: PanelWeights },
-    { quantile },
+    results: Cells & { pca: Pick<Pca, 'scores'>; panelClusters: Int32Array; panelWeights?: PanelWeights },
+    { quantile, within },
     context,
-  ): { clusterTable: ClusterTable } {
+  ): { clusterTable: ClusterTable; membership: Membership } {
     const { seed } = context;
     const weights = results.panelWeights;
-    const rows = describeClusters(results.pca.scores, { ...membershipOf(results), weights, quantile, seed });
+    const membership = membershipOf(results, results.panelClusters, within);
+    const rows = describeClusters(results.pca.scores, { ...membership, weights, quantile, seed });
     context.note(formatClusterTable(rows).join('\n'));
     context.record({ clusters: rows });
-    return { clusterTable: tableOfClusters(rows) };
+    return { clusterTable: tableOfClusters(rows), membership };
   },
 });

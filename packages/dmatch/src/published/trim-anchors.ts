@@ -1,14 +1,7 @@
 import { centralRows, defineStage, sliceColumns, takeRows, type Matrix, type Pca } from '@unbatch/core';
 import { z } from 'zod';
-import {
-  membershipOf,
-  quantileOption,
-  rowsByClusterAndBatch,
-  sampleRows,
-  type Clustered,
-  type Membership,
-} from './membership.js';
-import type { AnchorCells, AnchorPlan } from './results.js';
+import { quantileOption, rowsByClusterAndBatch, sampleRows, type Membership } from './membership.js';
+import type { AnchorCells, AnchorPlan, Anchors } from './results.js';
 
 /** This many cells place an anchor's mean to within 1.5% of its spread. */
 const MOST_ANCHOR_CELLS = 5000;
@@ -43,14 +36,13 @@ export const trimAnchors = defineStage({
   name: 'trim-anchors',
   description: 'Trims each anchor in each batch to its central cells, by a robust ellipse in each pair of components.',
   options: z.object({ quantile: quantileOption }),
-  needs: ['cells', 'batches', 'pca', 'panelClusters', 'anchors'],
+  needs: ['pca', 'membership', 'anchors'],
   gives: ['anchorCells'],
   run(
-    results: Clustered & { pca: Pick<Pca, 'scores'>; anchors: readonly AnchorPlan[] },
+    { pca, membership, anchors }: { pca: Pick<Pca, 'scores'>; membership: Membership; anchors: Anchors },
     { quantile },
     { seed },
   ): { anchorCells: AnchorCells[] } {
-    const { pca, anchors } = results;
-    return { anchorCells: centralAnchorCells(pca.scores, { ...membershipOf(results), anchors, quantile, seed }) };
+    return { anchorCells: centralAnchorCells(pca.scores, { ...membership, anchors: anchors.plans, quantile, seed }) };
   },
 });

@@ -1,3 +1,2 @@
 export * from './public.js';
 export * from './published.js';
-export { pathOfPublished } from './read-panel.js';

@@ -2,7 +2,7 @@ import { defineStage, formatBytes, InputError, pathOption, plural, type Panel } 
 import { access } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { z } from 'zod';
-import { explainReadError, readBytes } from '../input/index.js';
+import { explainReadError, readBytes, readDenseTable, type FileWatcher } from '../input/index.js';
 import { cachedPathOf, cacheStateOf, PANEL_NAMES, PUBLISHED_PANELS, type PanelName } from './published.js';
 import { isRData } from './r-data.js';
 import { parseRTable, type NamedMatrix } from './r-table.js';
@@ -12,10 +12,10 @@ const MOST_PROFILES = 2000;
 const MOST_R_BYTES = 2 ** 30;
 
 /** The inflated bytes of an R data file, or undefined if the file is something else. */
-async function readIfRData(path: string): Promise<Buffer | undefined> {
+async function readIfRData(path: string, watcher: FileWatcher): Promise<Buffer | undefined> {
   const parts: Buffer[] = [];
   let size = 0;
-  for await (const part of readBytes(path)) {
+  for await (const part of readBytes(path, watcher)) {
     if (parts.length === 0 && !isRData(part)) return undefined;
     if ((size += part.length) > MOST_R_BYTES) {
       throw new InputError(`${path} holds over ${formatBytes(MOST_R_BYTES)}.`, 'Save the panel in a file of its own.');
@@ -47,13 +47,17 @@ function checked({ rowNames: genes, columnNames: profiles, matrix: values }: Nam
   return { name: basename(path), genes, profiles, values };
 }
 
-/** Reads genes x profiles from a text table, or from an R data file with one matrix or data frame. */
-export async function readPanelFile(path: string): Promise<Panel> {
-  const bytes = await readIfRData(path);
-  return checked(parseRTable(bytes ?? Buffer.alloc(0), path), path);
+async function readWatched(path: string, watcher: FileWatcher): Promise<Panel> {
+  const bytes = await readIfRData(path, watcher);
+  return checked(bytes ? parseRTable(bytes, path) : await readDenseTable(path, watcher), path);
 }
 
-export async function pathOfPublished(name: PanelName): Promise<string> {
+/** Reads genes x profiles from a text table, or from an R data file with one matrix or data frame. */
+export function readPanelFile(path: string): Promise<Panel> {
+  return readWatched(path, {});
+}
+
+async function pathOfPublished(name: PanelName): Promise<string> {
   const panel = PUBLISHED_PANELS[name];
   const state = await cacheStateOf(panel);
   if (state === 'whole') return cachedPathOf(panel);
@@ -90,8 +94,9 @@ export const readPanel = defineStage({
   check: async (settings) => void (await locate(settings)),
   async run(_: object, settings, context): Promise<{ panel: Panel }> {
     const path = await locate(settings);
-    const panel = await readPanelFile(path);
-    context.record({ panel: { path, genes: panel.genes.length, profiles: panel.profiles.length } });
+    let sha256: string | undefined;
+    const panel = await readWatched(path, { note: context.note, onFile: (file) => void (sha256 = file.sha256) });
+    context.record({ panel: { path, sha256, genes: panel.genes.length, profiles: panel.profiles.length } });
     return { panel };
   },
 });
