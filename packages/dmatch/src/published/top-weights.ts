@@ -3,25 +3,21 @@ import { z } from 'zod';
 import type { PanelWeights, Projection } from './results.js';
 
 const PUBLISHED_TOP = 5;
-/**
- * The published panel has several profiles of each cell type, which fill a cell's top five. In a small panel the later
- * places would go to other types, by chance, and split the clusters.
- */
-const PROFILES_PER_PLACE = 16;
+/** Five places in a panel of a few profiles would keep them all, and cluster cells by their depth and not their type. */
+const PROFILES_PER_PLACE = 3;
 
 const options = z.object({
   top: z
     .int()
     .min(1)
     .optional()
-    .describe("How many of each cell's largest correlations to keep (default: 5, or 1 for every 16 profiles if fewer)"),
+    .describe("How many of each cell's largest correlations to keep (default: 5, or a third of the profiles if fewer)"),
   minCells: z.int().min(0).default(20).describe('Keep profiles that are among the largest of this many cells'),
 });
 
 export type TopWeightsOptions = z.input<typeof options>;
 
-const usualTop = (profiles: number): number =>
-  Math.max(1, Math.min(PUBLISHED_TOP, Math.floor(profiles / PROFILES_PER_PLACE)));
+const usualTop = (profiles: number): number => Math.min(PUBLISHED_TOP, Math.ceil(profiles / PROFILES_PER_PLACE));
 
 /** The `top`th largest value of each row. */
 function thresholdsOf({ rows, columns, values }: Matrix, top: number): Float32Array {
