@@ -38,6 +38,26 @@ function sortBy(keys: usize, from: Triplets, to: Triplets, bytes: usize, tally: 
   }
 }
 
+function reverse(words: usize, first: usize, last: usize): void {
+  for (; first < last; first += 4, last -= 4) {
+    const word = load<u32>(words + first);
+    store<u32>(words + first, load<u32>(words + last));
+    store<u32>(words + last, word);
+  }
+}
+
+/** Cell Ranger 3 lists each cell's genes from last to first, and turning them round is far cheaper than a sort. */
+function turnDescendingCells(triplets: Triplets, bytes: usize): void {
+  for (let first: usize = 0, last: usize = 0; first < bytes; first = last += 4) {
+    const cell = load<u32>(triplets.cells + first);
+    while (last + 4 < bytes && load<u32>(triplets.cells + last + 4) === cell) last += 4;
+    if (last + 4 < bytes && load<u32>(triplets.cells + last + 4) < cell) return;
+    if (load<u32>(triplets.genes + first) <= load<u32>(triplets.genes + last)) continue;
+    reverse(triplets.genes, first, last);
+    reverse(triplets.values, first, last);
+  }
+}
+
 /** Writes records and returns their length, or -1 on meeting a triplet that is out of order. */
 function encode(triplets: Triplets, bytes: usize, firstCell: u32, firstGene: u32, out: usize): i32 {
   const cells = triplets.cells;
@@ -110,6 +130,9 @@ export function pack(
 ): i32 {
   const bytes = (<usize>count) << 2;
   let length = encode(given, bytes, firstCell, firstGene, out);
+  if (length >= 0) return length;
+  turnDescendingCells(given, bytes);
+  length = encode(given, bytes, firstCell, firstGene, out);
   if (length >= 0) return length;
   // Rows of a table come gene by gene, so one sort is enough for them.
   sortBy(given.cells, given, spare, bytes, tally);

@@ -27,6 +27,14 @@ const sum = (values) => values.reduce((total, x) => total + x, 0);
 const normals = (random, rows, columns) =>
   Array.from({ length: rows }, () => Array.from({ length: columns }, () => Math.fround(random.normal())));
 
+const ORDERS = [
+  (a, b) => a[0] - b[0],
+  (a, b) => a[0] - b[0] || a[1] - b[1],
+  (a, b) => a[0] - b[0] || b[1] - a[1],
+  (a, b) => a[1] - b[1] || a[0] - b[0],
+  () => 0,
+];
+
 describe('storing', () => {
   test('any matrix reads back equal', () =>
     fc.assert(
@@ -38,7 +46,7 @@ describe('storing', () => {
 
   test('entries in any order, in any pieces, give the same stored bytes', () =>
     fc.assert(
-      fc.asyncProperty(fc.nat(), fc.constantFrom('cells', 'genes', 'none'), async (seed, sortBy) => {
+      fc.asyncProperty(fc.nat(), fc.constantFrom(...ORDERS), async (seed, sortBy) => {
         const random = new Random(seed);
         const shape = { cellCount: 1 + random.integer(400), geneCount: 1 + random.integer(2000) };
         const entries = Array.from({ length: random.integer(1500) }, () => [
@@ -48,7 +56,7 @@ describe('storing', () => {
         ]);
         const dense = matrixOf(Array.from({ length: shape.cellCount }, () => Array(shape.geneCount).fill(0)));
         for (const [cell, gene, count] of entries) dense.values[cell * shape.geneCount + gene] += count;
-        if (sortBy !== 'none') entries.sort((a, b) => (sortBy === 'cells' ? a[0] - b[0] : a[1] - b[1]));
+        entries.sort(sortBy);
         const pieces = [];
         while (entries.length > 0) {
           const piece = entries.splice(0, 1 + random.integer(200));
@@ -71,7 +79,7 @@ describe('storing', () => {
         const back = await toDense(SparseMatrix.stack(on, [{ stored }], shape.geneCount));
         expect(Buffer.from(back.values.buffer).equals(Buffer.from(dense.values.buffer))).toBe(true);
       }),
-      { ...SEEDED, numRuns: 25 },
+      { ...SEEDED, numRuns: 40 },
     ));
 
   test.each([
