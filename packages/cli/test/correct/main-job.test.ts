@@ -1,0 +1,106 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { refusal, scratchFolders, succeed } from '../../../../tools/testing/command.js';
+import { csvRows, labelledSet } from '../../../../tools/testing/quality.js';
+import { lacksShared, shared } from '../../../../tools/testing/requirements.js';
+
+const scratch = scratchFolders();
+const demo = scratch();
+const [monday, tuesday] = ['monday', 'tuesday'].map((day) => join(demo, 'inputs', `${day}.csv`));
+let scores;
+
+beforeAll(() => void (scores = JSON.parse(succeed('demo', '--out', demo, '--json').stdout)));
+
+test('the demo mixes the batches and keeps the types apart', () => {
+  expect(scores.before.labelTransfer).toBeLessThanOrEqual(scores.after.labelTransfer);
+  expect(scores.before.iLisiScaled).toBeLessThan(0.05);
+  expect(scores.after.iLisiScaled).toBeGreaterThan(0.5);
+  expect(scores.after.cLisiScaled).toBeGreaterThan(0.99);
+});
+
+test('the results keep the order and names of the input, and the reference stays where it is', () => {
+  const out = join(scratch(), 'out');
+  const { stderr } = succeed('correct', `later=${tuesday}`, monday, '--reference', 'later', '--components', '5', '--out', out);
+  const [before, after] = ['pca.csv', 'embedding.csv'].map((name) => csvRows(join(out, name)));
+  expect(after[0]).toEqual(['cell', 'batch', 'PC1', 'PC2', 'PC3', 'PC4', 'PC5']);
+  expect(after.slice(1).map(([cell]) => cell)).toEqual([tuesday, monday].flatMap((path) => csvRows(path)[0].slice(1)));
+  expect(after.slice(0, 391)).toEqual(before.slice(0, 391));
+  expect(after[391]).not.toEqual(before[391]);
+  expect(csvRows(join(out, 'cells.csv'))[1].slice(0, 3)).toEqual(['later_cell1', 'cell1', 'later']);
+  expect(csvRows(join(out, 'genes.csv'))).toHaveLength(1001);
+  expect(stderr).not.toMatch(/\r|\p{Cc}\[/u);
+});
+
+test('dropped cells are counted, and listed with the reason', () => {
+  const out = join(scratch(), 'out');
+  const { stderr } = succeed('correct', monday, tuesday, '--min-genes', '520', '--out', out);
+  const [header, ...cells] = csvRows(join(out, 'cells.csv'));
+  const dropped = cells.filter((row) => row[header.indexOf('dropped')] === 'fewer than 520 genes detected');
+  const columns = csvRows(monday).slice(1);
+  const sparse = columns[0].slice(1).filter((_, cell) => columns.filter((row) => row[cell + 1] !== '0').length < 520);
+  expect(dropped.filter((row) => row[2] === 'monday')).toHaveLength(sparse.length);
+  expect(stderr).toContain(`monday: dropped ${sparse.length} of 520 cells`);
+  expect(stderr).toMatch(/warning: .*dropped/);
+  expect(csvRows(join(out, 'embedding.csv'))).toHaveLength(1 + cells.length - dropped.length);
+});
+
+describe('a bad call is refused, and leaves nothing', () => {
+  const file = (content) => {
+    const path = join(scratch(), 'bad.csv');
+    writeFileSync(path, content);
+    return path;
+  };
+  const text = () => readFileSync(tuesday, 'utf8');
+  test.each([
+    ['a missing file', () => ['nowhere.csv'], /nowhere.csv does not exist/],
+    ['a truncated gzip', () => [file(gzipSync(text()).subarray(0, 9000))], /bad.csv is truncated/],
+    ['a word among the numbers', () => [file(text().replace(/\nGENE7,\d+/, '\nGENE7,many'))], /bad.csv, line 8, column 2.*"many"/],
+    ['no gene in common', () => [file(text().replaceAll('GENE', 'ENSG0'))], /share (only 0|no)/],
+    ['one batch', () => [], /one batch/],
+    ['an unknown reference', () => [tuesday, '--reference', 'sunday'], /"sunday" is not a batch[^]*monday, tuesday/],
+    ['an unknown flag', () => [tuesday, '--component', '3'], /component[^]*unbatch correct --help/],
+    ['a value out of range', () => [tuesday, '--components', '0'], /--components 0 is not valid/],
+    ['a size without meaning', () => [tuesday, '--memory', 'lots'], /--memory lots is not a size/],
+    ['no threads', () => [tuesday, '--threads', '0'], /threads must be/],
+    ['a back end that is not installed', () => [tuesday, '--backend', 'tensorflow'], /npm install @tensorflow\/tfjs-node/],
+  ])('%s', (_, more, message) => {
+    const out = join(scratch(), 'out');
+    expect(refusal('correct', monday, ...more(), '--out', out)).toMatch(message);
+    expect(existsSync(out)).toBe(false);
+  });
+
+  test('earlier results are replaced only with --force', () => {
+    expect(refusal('correct', monday, tuesday, '--out', demo)).toMatch(/--force/);
+  });
+});
+
+test('the cpu back end finds the same components', () => {
+  const [wasm, cpu] = ['wasm', 'cpu'].map((backend) => {
+    const call = ['correct', monday, tuesday, '--genes', '100', '--components', '3', '--backend', backend, '--json', '--quiet'];
+    return JSON.parse(succeed(...call, '--out', scratch()).stdout).pca.singularValues;
+  });
+  cpu.forEach((value, i) => expect(value / wasm[i]).toBeCloseTo(1, 4));
+});
+
+describe.skipIf(lacksShared())('threads and memory change no byte', () => {
+  function simulated() {
+    const folder = scratch();
+    execFileSync(process.execPath, [shared('tools/simulate.mjs'), folder, '32000', '2'], { stdio: 'ignore' });
+    return [1, 2].map((batch) => join(folder, `batch${batch}`));
+  }
+  test.each([
+    ['tables', () => labelledSet('cellbench').inputs],
+    ['Matrix Market, with enough cells for every sample to be drawn', simulated],
+  ])('%s', (_, inputsOf) => {
+    const inputs = inputsOf();
+    const [first, ...others] = [['1', '1G'], ['2', '0'], ['3', '3M']].map(([threads, memory]) => {
+      const out = scratch();
+      succeed('correct', ...inputs, '--threads', threads, '--memory', memory, '--no-report', '--out', out);
+      return ['embedding.csv', 'pca.csv', 'cells.csv', 'genes.csv', 'model.safetensors'].map((name) => readFileSync(join(out, name)));
+    });
+    for (const other of others) expect(other.map((bytes, i) => bytes.equals(first[i]))).toEqual(first.map(() => true));
+  });
+});

@@ -1,0 +1,61 @@
+import { spawnSync } from 'node:child_process';
+import { copyFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { BIN, scratchFolders, succeed } from '../../../../tools/testing/command.js';
+import { csvRows, labelledSet, scoreOf } from '../../../../tools/testing/quality.js';
+import { lacksCommand, lacksShared, ROOT } from '../../../../tools/testing/requirements.js';
+
+const scratch = scratchFolders();
+
+function snakemake(cwd, ...config) {
+  const settings = [`unbatch="${process.execPath}" "${BIN}"`, ...config];
+  const args = ['--snakefile', join(ROOT, 'workflow/Snakefile'), '--cores', '2', '--keep-going', '--config', ...settings];
+  return spawnSync('snakemake', args, { cwd, encoding: 'utf8' });
+}
+
+describe.skipIf(lacksShared() || lacksCommand('snakemake', '--version'))('the Snakemake workflow', () => {
+  test('resumes after a failed job, and scores as a joint run does on half of the cells', () => {
+    const { inputs, labels } = labelledSet('cellbench');
+    const folder = scratch();
+    for (const input of inputs) copyFileSync(input, join(folder, basename(input)));
+    const rows = inputs.map((input) => `${basename(input).split('.')[0]},${basename(input)}\n`);
+    writeFileSync(join(folder, 'batches.csv'), `batch,path\n${rows.join('')}`);
+    const broken = join(folder, basename(inputs[4]));
+    writeFileSync(broken, readFileSync(broken).subarray(0, 100_000));
+
+    expect(snakemake(folder, 'sample_cells=140').status).toBe(1);
+    expect(readFileSync(join(folder, 'results/logs/sample/sc_dropseq.log'), 'utf8')).toMatch(/truncated/);
+    const samples = readdirSync(join(folder, 'results/samples')).map((name) => join(folder, 'results/samples', name));
+    const times = samples.map((path) => statSync(path).mtimeMs);
+    expect(samples).toHaveLength(4);
+
+    copyFileSync(inputs[4], broken);
+    const resumed = snakemake(folder, 'sample_cells=140');
+    expect(resumed.status, resumed.stderr).toBe(0);
+    expect(samples.map((path) => statSync(path).mtimeMs)).toEqual(times);
+
+    succeed('correct', ...inputs, '--no-report', '--out', join(folder, 'joint'));
+    const [split, joint] = ['results/merged', 'joint'].map((out) => scoreOf(join(folder, out, 'embedding.csv'), labels));
+    expect(split.cellsKept).toBe(1);
+    expect(split.score).toBeGreaterThan(joint.score - 0.02);
+  });
+
+  test("a batch's name steers no path and no shell", () => {
+    const folder = scratch();
+    succeed('demo', '--out', folder);
+    const name = "../$(touch made) {it's}";
+    writeFileSync(join(folder, 'batches.csv'), `\ufeffBatch;Path\r\n${name};inputs/monday.csv\r\nb;inputs/friday.csv\r\n`);
+    const { status, stderr } = snakemake(folder);
+    expect(status, stderr).toBe(0);
+    expect(csvRows(join(folder, 'results/merged/embedding.csv'))[1][1]).toBe(name);
+    expect(existsSync(join(folder, 'made'))).toBe(false);
+  });
+
+  test('a fault in the sheet is named with its line', () => {
+    const folder = scratch();
+    writeFileSync(join(folder, 'batches.csv'), 'batch,path\na,batches.csv\n\nb,gone.csv\n');
+    const { stdout, stderr } = snakemake(folder);
+    expect(stdout + stderr).toMatch(/batches.csv, line 4: .*gone.csv does not exist/);
+  });
+});
