@@ -1,6 +1,55 @@
-import type { Command } from '../command.js';
+import { InputError, type Stage } from '@unbatch/core';
+import { baraWrite } from '@unbatch/io';
+import type { Argv, Options } from 'yargs';
+import { SUBCOMMANDS, type Subcommand } from '../bara/subcommands.js';
+import type { Arguments, Command } from '../command.js';
+import { stageFlags } from '../flags.js';
+import { REPORT_FLAGS } from '../plot/report-flags.js';
+
+const writer = stageFlags(baraWrite, ['out']);
+
+const RESULT_FLAGS: Record<string, Options> = {
+  ...writer.flags,
+  ...REPORT_FLAGS,
+  'print-pipeline': { type: 'boolean', describe: 'Print this call as a pipeline file, and run nothing' },
+};
+
+function describeSubcommand(parser: Argv, { positionals, flags, examples }: Subcommand): Argv {
+  for (const [name, describe] of Object.entries(positionals)) parser.positional(name, { type: 'string', describe });
+  for (const [title, group] of Object.entries({ ...flags, Results: RESULT_FLAGS })) {
+    parser.options(group).group(Object.keys(group), `${title}:`);
+  }
+  for (const [call, purpose] of examples) parser.example(call, purpose);
+  return parser;
+}
+
+function writing(args: Arguments): Stage[] {
+  if (args.out === undefined)
+    throw new InputError('--out is missing.', 'Name a folder for the results, as in --out results.');
+  return [writer.stage(args, { force: args.force === true })];
+}
+
+/** An imported function is named `module#export`, which is how a pipeline file refers to it. */
+function withFunctionsNamed({ definition, options }: Stage): Stage {
+  const named = Object.entries(options).map(
+    ([key, value]) => [key, typeof value === 'function' ? value.name : value] as const,
+  );
+  return { definition, options: Object.fromEntries(named) };
+}
 
 export const command: Command = {
-  describe: (parser) => parser,
-  run: () => Promise.reject(new Error('unbatch bara is not built yet.')),
+  describe(parser) {
+    for (const subcommand of Object.values(SUBCOMMANDS)) {
+      parser.command(subcommand.usage, subcommand.summary, (inner) => describeSubcommand(inner, subcommand));
+    }
+    return parser.demandCommand(1, 'Name what to do: fit, adjust or optimize.');
+  },
+  async run(args, session) {
+    const last = writing(args);
+    const stages = [...(await SUBCOMMANDS[args._[1]].stages(args)), ...last];
+    if (!args['print-pipeline']) return session.runToFolder(stages, args);
+    const { printPipeline } = await import('../pipelines/print-pipeline.js');
+    const { seed, threads, memory, backend } = session.settings;
+    process.stdout.write(printPipeline(stages.map(withFunctionsNamed), { seed, threads, memory, backend }));
+  },
 };

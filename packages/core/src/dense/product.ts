@@ -1,5 +1,5 @@
 import type { Lane } from '../kernels/lane.js';
-import type { KernelPool } from '../kernels/pool.js';
+import { KernelPool } from '../kernels/pool.js';
 import { zeroMatrix64, type Matrix } from '../matrix.js';
 
 export type Matrix64 = Matrix<Float64Array>;
@@ -7,6 +7,11 @@ export type Matrix64 = Matrix<Float64Array>;
 /** A job multiplies two tiles of at most this size: small enough for the cache, large enough to repay their copying. */
 const TILE_ROWS = 256;
 const TILE_DEPTH = 504;
+
+/** So many multiplications take less time than a worker takes to start. */
+const SMALL_PRODUCT = 1 << 26;
+
+let onThisThread: KernelPool | undefined;
 
 interface Job {
   readonly row: number;
@@ -51,7 +56,8 @@ async function addProduct(
   sum: Matrix64,
   isUpperOnly: boolean,
 ): Promise<void> {
-  await pool.map(
+  const isSmall = a.rows * b.rows * a.columns <= SMALL_PRODUCT;
+  await (isSmall ? (onThisThread ??= new KernelPool()) : pool).map(
     jobsOf(a, b, isUpperOnly),
     async (lane, { row, column, from }) => {
       const [left, right] = [putTile(lane, a, row, from), putTile(lane, b, column, from)];

@@ -1,0 +1,99 @@
+// How far batches were moved, and how well their references agree. All distances are between scores.
+import {
+  listSome,
+  rowOf,
+  type BaraModel,
+  type BatchReport,
+  type Matrix64,
+  type ReferenceReport,
+  type SampleSheet,
+} from '@unbatch/core';
+import { meanOfRows } from './projection.js';
+import { rowsByBatch } from './samples.js';
+
+/** A reference is far when it lies this many times further from its fellows than references usually do... */
+const FAR_RATIO = 3;
+/** ...and the distance matters beside the training set's spread. Among a few close replicates, any ratio can occur. */
+const FAR_DISTANCE = 0.5;
+/** A median of this many distances is steady, and keeps the work linear where every sample is a reference. */
+const MOST_FELLOWS = 50;
+
+type Scored = SampleSheet & { readonly scores: Matrix64 };
+
+const distance = (a: Float64Array, b: Float64Array): number =>
+  Math.sqrt(a.reduce((sum, value, i) => sum + (value - b[i]) ** 2, 0));
+
+/** Of two middle values the lower, so that one stray among three references does not taint the other two. */
+const lowerMedian = (values: readonly number[]): number | undefined =>
+  values.toSorted((a, b) => a - b)[(values.length - 1) >> 1];
+
+/** The root mean square distance of the training samples from their centre, which is the origin. */
+const spreadOf = ({ rows, values }: Matrix64): number =>
+  Math.sqrt(values.reduce((sum, value) => sum + value ** 2, 0) / rows);
+
+const referencesByBatch = ({ batches, isReference }: SampleSheet): [batch: string, rows: number[]][] =>
+  [...rowsByBatch(batches)].map(([batch, rows]) => [batch, rows.filter((row) => isReference[row])]);
+
+/** Each reference's median distance to the others. Empty for a single one. */
+function distancesToFellows(scores: Matrix64, rows: readonly number[]): number[] {
+  const step = Math.ceil(rows.length / MOST_FELLOWS);
+  const fellows = rows.filter((_, place) => place % step === 0);
+  return rows.flatMap((row) => {
+    const others = fellows.filter((other) => other !== row);
+    return lowerMedian(others.map((other) => distance(rowOf(scores, row), rowOf(scores, other)))) ?? [];
+  });
+}
+
+/** The usual distance between the training references of one batch, if any batch has two. */
+function usualDistance(training: Scored): number | undefined {
+  return lowerMedian(referencesByBatch(training).flatMap(([, rows]) => distancesToFellows(training.scores, rows)));
+}
+
+function judge({ scores, samples }: Scored, rows: readonly number[], unit: number, usual?: number): ReferenceReport[] {
+  const distances = distancesToFellows(scores, rows);
+  // Two references are equally far from each other, so only the training set can tell whether that is too far.
+  const yardstick = rows.length > 2 ? Math.max(lowerMedian(distances)!, usual ?? 0) : (usual ?? Infinity);
+  return rows.map((row, place) => ({
+    sample: samples[row],
+    distance: rows.length > 1 ? distances[place] / unit : null,
+    isFar: distances[place] > Math.max(FAR_RATIO * yardstick, FAR_DISTANCE * unit),
+  }));
+}
+
+function warnOfFar(where: string, references: readonly ReferenceReport[], warn: (message: string) => void): void {
+  const far = references.filter(({ isFar }) => isFar).map(({ sample }) => sample);
+  if (far.length === 0) return;
+  const finding =
+    references.length === 2
+      ? `the references ${far.join(' and ')} lie far apart`
+      : `${far.length > 1 ? `the references ${listSome(far)} lie` : `the reference ${far[0]} lies`} far from the others`;
+  warn(
+    `In ${where}, ${finding}. A swapped or failed reference misplaces every adjusted sample: check it, or unmark it.`,
+  );
+}
+
+export function warnOfTrainingReferences({ training }: BaraModel, warn: (message: string) => void): void {
+  const [unit, usual] = [spreadOf(training.scores), usualDistance(training)];
+  for (const [batch, rows] of referencesByBatch(training)) {
+    warnOfFar(`the training batch "${batch}"`, judge(training, rows, unit, usual), warn);
+  }
+}
+
+/** `test` has the scores from before the batches were moved. Every batch has a reference. */
+export function reportBatches(model: BaraModel, test: Scored, warn: (message: string) => void): BatchReport[] {
+  const [unit, usual] = [spreadOf(model.training.scores), usualDistance(model.training)];
+  const members = rowsByBatch(test.batches);
+  return referencesByBatch(test).map(([batch, rows]) => {
+    const centre = meanOfRows(test.scores, rows);
+    const squares = rows.reduce((sum, row) => sum + distance(rowOf(test.scores, row), centre) ** 2, 0);
+    const references = judge(test, rows, unit, usual);
+    warnOfFar(`the batch "${batch}"`, references, warn);
+    return {
+      batch,
+      samples: members.get(batch)!.length,
+      shift: distance(centre, model.referenceScores) / unit,
+      referenceSpread: rows.length > 1 ? Math.sqrt(squares / (rows.length - 1)) / unit : null,
+      references,
+    };
+  });
+}

@@ -1,0 +1,67 @@
+import { InputError, listSome, plural, zeroMatrix64, type SampleSet } from '@unbatch/core';
+import type { Work } from './work.js';
+
+/** The features of a model: how many, and their names if it has any. */
+export interface WantedFeatures {
+  readonly count: number;
+  readonly names?: readonly string[];
+}
+
+function columnsOf({ count, names }: WantedFeatures, { source, matrix, features }: SampleSet): Int32Array {
+  if (!names || !features) {
+    if (matrix.columns === count) return Int32Array.from({ length: count }, (_, column) => column);
+    throw new InputError(
+      `${source} has ${plural(matrix.columns, 'feature')}, and the training set had ${count}.`,
+      'Give the same features in the same order, with samples in rows, or name the features of both sets.',
+    );
+  }
+  if (features.length === count && names.every((name, column) => name === features[column])) {
+    return Int32Array.from(names.keys());
+  }
+  const places = new Map(features.map((name, column) => [name, column]));
+  const missing = names.filter((name) => !places.has(name));
+  if (missing.length > 0) {
+    const known = new Set(names);
+    const others = features.filter((name) => !known.has(name));
+    throw new InputError(
+      `${source} lacks ${missing.length} of the training set's ${plural(count, 'feature')}: ${listSome(missing)}.`,
+      ...(others.length > 0 ? [`Among its own names are ${listSome(others, 3)}.`] : []),
+      'Export it with the same features and names, or fit again on the features that both have.',
+    );
+  }
+  const taken = new Set<string>();
+  const repeated =
+    names.find((name) => taken.has(name) || !taken.add(name)) ??
+    features.find((name, column) => taken.has(name) && places.get(name) !== column);
+  if (repeated !== undefined) {
+    throw new InputError(
+      `the feature name ${repeated} is repeated, so ${source} cannot be matched to the training set.`,
+      'Give each feature a name of its own, or list the same features in the same order in both.',
+    );
+  }
+  return Int32Array.from(names, (name) => places.get(name)!);
+}
+
+/** The set with the wanted features alone, in their order, and the column that each came from. */
+export function withFeatures<Label>(
+  wanted: WantedFeatures,
+  set: SampleSet<Label>,
+  work: Work,
+): { set: SampleSet<Label>; inputColumns: Int32Array } {
+  const inputColumns = columnsOf(wanted, set);
+  const { rows, columns, values } = set.matrix;
+  const features = wanted.names ?? set.features;
+  if (columns > wanted.count) {
+    work.note(
+      `Left out ${plural(columns - wanted.count, 'feature')} of ${set.source} that the training set did not have.`,
+    );
+  } else if (inputColumns.every((column, place) => column === place)) {
+    return { set: { ...set, features }, inputColumns };
+  }
+  const matrix = zeroMatrix64(rows, wanted.count);
+  for (let row = 0, at = 0; row < rows; row++) {
+    for (let place = 0; place < wanted.count; place++)
+      matrix.values[at++] = values[row * columns + inputColumns[place]];
+  }
+  return { set: { ...set, matrix, features }, inputColumns };
+}

@@ -1,0 +1,66 @@
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { describe, expect, it } from 'vitest';
+import { lacksShared, shared } from '../../../../tools/testing/requirements.js';
+import { adjust, balancedAccuracy, classify, fit, optimize } from '../../src/public.js';
+import { largestGap, rowsOf } from './study.js';
+
+const fields = (text: Buffer) =>
+  text
+    .toString()
+    .trim()
+    .split('\n')
+    .map((line) => line.replaceAll('"', '').split(','));
+
+function load(name: string, part: string) {
+  const [header, ...lines] = fields(gunzipSync(readFileSync(shared('data', 'bulk', name, `${part}.csv.gz`))));
+  const sheet = new Map(
+    fields(readFileSync(shared('data', 'bulk', name, `${part}.samples.csv`))).map((row) => [row[0], row]),
+  );
+  const rows = header.slice(1).map((sample) => sheet.get(sample)!);
+  return {
+    x: rows.map((_, sample) => lines.map((line) => Number(line[sample + 1]))),
+    batch: rows.map((row) => row[1]),
+    y: rows.map((row) => row[2]),
+    reference: rows.map((row) => row[3] === 'true'),
+  };
+}
+
+const CASES = { ndim10: { ndim: 10 }, 'loss0.1': { loss: 0.1 }, ndim5_scaled: { ndim: 5, scale: true } };
+
+describe.skipIf(lacksShared()).each(['rnamix', 'bladder', 'autism'])("R's bara on %s", (name) => {
+  const oracle = () => JSON.parse(gunzipSync(readFileSync(shared('oracles', 'bara', `${name}.json.gz`))).toString());
+
+  it.each(Object.entries(CASES))('gives the same matrices for %s', async (key, options) => {
+    const [train, test, expected] = [load(name, 'train'), load(name, 'test'), oracle()[key]];
+    const { model, compressed } = await fit(train.x, train.reference, options);
+    const { adjusted } = await adjust(model, test.x, test.reference, { batch: test.batch });
+    expect(model.ndim).toBe(expected.dimensions);
+    for (const [part, matrix] of Object.entries({ train: compressed, test: adjusted })) {
+      const first = rowsOf(matrix).map((row) => row.slice(0, 20));
+      expect(largestGap(first, expected[`${part}First20Features`])).toBeLessThan(1e-6);
+      const squares = rowsOf(matrix).reduce((sum, row) => sum + row.reduce((inner, value) => inner + value ** 2, 0), 0);
+      expect(Math.abs(squares - expected[`${part}SumOfSquares`])).toBeLessThan(1e-4);
+    }
+  });
+
+  it('tries the same dimensions with the same accuracies', async () => {
+    const [train, test, expected] = [load(name, 'train'), load(name, 'test'), oracle().optimize];
+    const { iterations, bestDim } = await optimize({ train, test, k: 1 });
+    expect(iterations.map(({ dim }) => dim)).toEqual(expected.dims);
+    const samplesOff = iterations.map(({ performance }, i) =>
+      Math.round((Math.abs(performance! - expected.accuracyPercent[i]) * test.y.length) / 100),
+    );
+    // R takes nearly equal distances for ties and breaks them at random, which moves one sample at one dimension.
+    expect(samplesOff.reduce((a, b) => a + b)).toBeLessThanOrEqual(1);
+    expect(bestDim).toBe(expected.bestDim);
+  });
+});
+
+it.skipIf(lacksShared())('predicts the RNA mixtures across protocols', async () => {
+  const [train, test] = [load('rnamix', 'train'), load('rnamix', 'test')];
+  const { model } = await fit(train.x, train.reference, { ndim: 10, y: train.y });
+  const { predicted } = await classify(model, await adjust(model, test.x, test.reference));
+  const isScored = (_: string, row: number) => !test.reference[row];
+  expect(balancedAccuracy(test.y.filter(isScored), predicted.filter(isScored))).toBeGreaterThanOrEqual(0.98);
+});

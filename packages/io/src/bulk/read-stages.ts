@@ -1,0 +1,72 @@
+import { defineStage, pathOption, type BaraModel, type SampleSet } from '@unbatch/core';
+import { access } from 'node:fs/promises';
+import { z } from 'zod';
+import { explainReadError } from '../input/index.js';
+import { readBaraModel } from './bara-model.js';
+import { readSampleSet, respelled } from './sample-set.js';
+
+const column = (content: string, usual: string): z.ZodOptional<z.ZodString> =>
+  z.string().min(1).optional().describe(`The sheet's column of ${content}, if it is not "${usual}"`);
+
+const options = z.object({
+  matrix: pathOption().describe('A table of features and samples, either way round'),
+  samples: pathOption().describe('The sample sheet, with the columns sample, batch, class and reference'),
+  sampleColumn: column('sample names', 'sample'),
+  batchColumn: column('batches', 'batch'),
+  classColumn: column('classes', 'class'),
+  referenceColumn: column('marks for the references', 'reference'),
+  samplesIn: z
+    .enum(['auto', 'rows', 'columns'])
+    .default('auto')
+    .describe("Where the matrix has its samples; auto tells from the sheet's names"),
+});
+
+async function requireFiles(...paths: string[]): Promise<void> {
+  for (const path of paths) {
+    await access(path).catch((error: unknown) => {
+      throw explainReadError(error, path);
+    });
+  }
+}
+
+export const baraReadTrain = defineStage({
+  name: 'bara-read-train',
+  description: 'Reads the training set: a matrix and its sample sheet.',
+  options,
+  needs: [],
+  gives: ['train'],
+  check: ({ matrix, samples }) => requireFiles(matrix, samples),
+  async run(_: object, files, context): Promise<{ train: SampleSet<string> }> {
+    return { train: await readSampleSet(files, context) };
+  },
+});
+
+export const baraReadTest = defineStage({
+  name: 'bara-read-test',
+  description: 'Reads one or several new batches: a matrix and its sample sheet.',
+  options,
+  needs: [],
+  gives: ['test'],
+  precedes: ['adjustment'],
+  check: ({ matrix, samples }) => requireFiles(matrix, samples),
+  async run(results: object, files, context): Promise<{ test: SampleSet<string> }> {
+    const { baraModel, train } = results as { baraModel?: BaraModel; train?: SampleSet };
+    const test = await readSampleSet(files, context);
+    const wanted = (baraModel ?? train)?.features;
+    if (!wanted) return { test };
+    const features = respelled(test.features!, wanted, (note) => context.note(`In ${files.matrix}, ${note}.`));
+    return { test: { ...test, features } };
+  },
+});
+
+export const baraReadModel = defineStage({
+  name: 'bara-read-model',
+  description: 'Reads the model of an earlier BARA fit.',
+  options: z.object({ model: pathOption().describe('The model.safetensors') }),
+  needs: [],
+  gives: ['baraModel'],
+  check: ({ model }) => requireFiles(model),
+  async run(_: object, { model }): Promise<{ baraModel: BaraModel }> {
+    return { baraModel: await readBaraModel(model) };
+  },
+});
