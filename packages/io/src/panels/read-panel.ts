@@ -2,14 +2,14 @@ import { defineStage, formatBytes, InputError, pathOption, plural, type Panel } 
 import { access } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { z } from 'zod';
-import { explainReadError, readBytes, readDenseTable, type FileWatcher } from '../input/index.js';
+import { explainReadError, readBytes, readDenseTable, readText, type FileWatcher } from '../input/index.js';
 import { cachedPathOf, cacheStateOf, PANEL_NAMES, PUBLISHED_PANELS, type PanelName } from './published.js';
 import { isRData } from './r-data.js';
 import { parseRTable, type NamedMatrix } from './r-table.js';
 
 /** Every cell gets a correlation with each. More than this is a matrix of cells given by mistake. */
 const MOST_PROFILES = 2000;
-const MOST_R_BYTES = 2 ** 30;
+const MOST_BYTES = 2 ** 28;
 
 /** The inflated bytes of an R data file, or undefined if the file is something else. */
 async function readIfRData(path: string, watcher: FileWatcher): Promise<Buffer | undefined> {
@@ -17,12 +17,30 @@ async function readIfRData(path: string, watcher: FileWatcher): Promise<Buffer |
   let size = 0;
   for await (const part of readBytes(path, watcher)) {
     if (parts.length === 0 && !isRData(part)) return undefined;
-    if ((size += part.length) > MOST_R_BYTES) {
-      throw new InputError(`${path} holds over ${formatBytes(MOST_R_BYTES)}.`, 'Save the panel in a file of its own.');
+    if ((size += part.length) > MOST_BYTES) {
+      throw new InputError(`${path} holds over ${formatBytes(MOST_BYTES)}.`, 'Save the panel in a file of its own.');
     }
     parts.push(Buffer.from(part));
   }
   return parts.length > 0 ? Buffer.concat(parts) : undefined;
+}
+
+/**
+ * The published symbol panel has names that end in a space, which R dmatch never matches. The table reader trims them,
+ * so they are put back from their quotes: the panel must give R's correlations as text too.
+ */
+async function readTextPanel(path: string, watcher: FileWatcher): Promise<NamedMatrix> {
+  const table = await readDenseTable(path, watcher);
+  const { rowNames } = table;
+  const quoted = Array.from(
+    (await readText(path, { mostBytes: MOST_BYTES })).matchAll(/^"([^"\n]*)"/gm),
+    ([, name]) => name,
+  );
+  const written = quoted.slice(-rowNames.length);
+  const isSame = rowNames.every((name, row) => name === written[row]?.trimEnd());
+  // Where most names are padded, that is the file's layout and not part of them.
+  const isLayout = written.filter((name, row) => name !== rowNames[row]).length > rowNames.length / 2;
+  return isSame && !isLayout ? { ...table, rowNames: written } : table;
 }
 
 function checked({ rowNames: genes, columnNames: profiles, matrix: values }: NamedMatrix, path: string): Panel {
@@ -49,7 +67,7 @@ function checked({ rowNames: genes, columnNames: profiles, matrix: values }: Nam
 
 async function readWatched(path: string, watcher: FileWatcher): Promise<Panel> {
   const bytes = await readIfRData(path, watcher);
-  return checked(bytes ? parseRTable(bytes, path) : await readDenseTable(path, watcher), path);
+  return checked(bytes ? parseRTable(bytes, path) : await readTextPanel(path, watcher), path);
 }
 
 /** Reads genes x profiles from a text table, or from an R data file with one matrix or data frame. */
