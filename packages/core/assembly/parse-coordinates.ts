@@ -11,6 +11,7 @@ import {
   TAB,
   TOO_FEW_FIELDS,
   TOO_MANY_FIELDS,
+  ZERO,
 } from './numbers';
 
 const PERCENT: u32 = 37;
@@ -19,9 +20,9 @@ const LOW_BYTES: u64 = u64.MAX_VALUE / 0x101;
 
 /** One bit for each of 16 bytes that is not a digit. */
 // @inline
-function nonDigits(position: usize): u64 {
+function nonDigits(position: usize): u32 {
   // Adding 70 takes '0'..'9' to 118..127, the top of the signed range.
-  return <u64>i8x16.bitmask(i8x16.lt_s(i8x16.add(v128.load(position), i8x16.splat(70)), i8x16.splat(118)));
+  return <u32>i8x16.bitmask(i8x16.lt_s(i8x16.add(v128.load(position), i8x16.splat(70)), i8x16.splat(118)));
 }
 
 /** The value of 1 to 8 digits: neighbouring digits, then pairs, then fours are joined by one product each. */
@@ -85,8 +86,38 @@ function parseLine(
 }
 
 /**
+ * Most lines of a cell differ from the one before only in the digits of the row and in a value of one digit. Such a line
+ * is checked by one comparison, and the next can be read without waiting for it. Parses the line at `position`, whose
+ * row ends at `rowEnd` and whose newline is at `lineEnd`, and all like it that follow. Returns how many those are.
+ */
+function parseLookalikes(
+  position: usize,
+  end: usize,
+  rowEnd: u32,
+  lineEnd: u32,
+  rowCount: u32,
+  rows: usize,
+  values: usize,
+): u32 {
+  const places = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  const isFree = v128.or(i8x16.lt_s(places, i8x16.splat(<i8>rowEnd)), i8x16.eq(places, i8x16.splat(<i8>(lineEnd - 1))));
+  // Each byte may lie from `least` up to `least + range`: a digit, one fixed byte, or anything after the line.
+  const least = v128.bitselect(i8x16.splat(<i8>ZERO), v128.load(position), isFree);
+  const range = v128.or(v128.and(isFree, i8x16.splat(9)), i8x16.gt_s(places, i8x16.splat(<i8>lineEnd)));
+  let at: usize = 0;
+  for (; position < end; position += lineEnd + 1, at += 4) {
+    if (v128.any_true(i8x16.sub_sat_u(i8x16.sub(v128.load(position), least), range))) break;
+    const row = digitsValue(position, rowEnd) - 1;
+    if (row >= rowCount) break;
+    store<u32>(rows + at, row);
+    store<f32>(values + at, <f32>(<i32>(byteAt(position + lineEnd - 1) - ZERO)));
+  }
+  return <u32>(at >> 2);
+}
+
+/**
  * Parses Matrix Market lines `row column value` into zero-based triplets.
- * The text ends with a newline and has 80 readable bytes after it; each output holds length / 6 + 1 values.
+ * The text ends with a newline and has 48 readable bytes after it; each output holds length / 6 + 1 values.
  */
 export function parseCoordinates(
   text: usize,
@@ -102,45 +133,40 @@ export function parseCoordinates(
   let position = text;
   let entries: u32 = 0;
   let otherLines: u32 = 0;
+  let lastColumn = u32.MAX_VALUE;
   while (position < end) {
-    let taken = 0;
-    if (position + 64 <= end) {
-      let marks = nonDigits(position) | (nonDigits(position + 16) << 16);
-      marks |= (nonDigits(position + 32) << 32) | (nonDigits(position + 48) << 48);
-      let start: u32 = 0;
-      // Four lines nearly always fit a window, so a fixed count keeps the branch predictable.
-      for (; taken < 4; taken++) {
-        const first = <u32>ctz(marks);
-        marks &= marks - 1;
-        const second = <u32>ctz(marks);
-        marks &= marks - 1;
-        if (marks === 0) break;
-        const third = <u32>ctz(marks);
-        marks &= marks - 1;
-        const gaps =
-          (byteAt(position + first) ^ SPACE) |
-          (byteAt(position + second) ^ SPACE) |
-          (byteAt(position + third) ^ NEWLINE);
-        if (gaps | (((first - start - 1) | (second - first - 2) | (third - second - 2)) >> 3)) break;
-        const row = digitsValue(position + start, first - start) - 1;
-        const column = digitsValue(position + first + 1, second - first - 1) - 1;
-        if (row >= rowCount || column >= columnCount) break;
-        const slot = (<usize>entries) << 2;
-        entries++;
-        store<u32>(rows + slot, row);
-        store<u32>(columns + slot, column);
-        store<f32>(values + slot, <f32>(<i32>digitsValue(position + second + 1, third - second - 1)));
-        start = third + 1;
-      }
-      position += start;
-    }
-    if (taken === 0) {
+    // A plain line is three runs of 1 to 8 digits, ended by a space, a space and a newline.
+    let marks = nonDigits(position) | (nonDigits(position + 16) << 16);
+    const first = ctz(marks);
+    marks &= marks - 1;
+    const second = ctz(marks);
+    const third = ctz(marks & (marks - 1));
+    const gaps =
+      (byteAt(position + first) ^ SPACE) | (byteAt(position + second) ^ SPACE) | (byteAt(position + third) ^ NEWLINE);
+    const row = digitsValue(position, first) - 1;
+    const column = digitsValue(position + first + 1, second - first - 1) - 1;
+    const isPlain = (gaps | (((first - 1) | (second - first - 2) | (third - second - 2)) >> 3)) === 0;
+    if (!isPlain || row >= rowCount || column >= columnCount) {
       outcome.entries = entries;
       position = parseLine(position, rowCount, columnCount, rows, columns, values, outcome);
       if (position === 0) break;
       if (outcome.entries === entries) otherLines++;
       entries = outcome.entries;
+      continue;
     }
+    const slot = (<usize>entries) << 2;
+    let taken: u32 = 1;
+    if (column === lastColumn && third === second + 2 && third < 16) {
+      taken = parseLookalikes(position, end, first, third, rowCount, rows + slot, values + slot);
+      for (let i: u32 = 1; i < taken; i++) store<u32>(columns + slot + (i << 2), column);
+    } else {
+      store<u32>(rows + slot, row);
+      store<f32>(values + slot, <f32>(<i32>digitsValue(position + second + 1, third - second - 1)));
+    }
+    store<u32>(columns + slot, column);
+    lastColumn = column;
+    entries += taken;
+    position += taken * (third + 1);
   }
   outcome.entries = entries;
   outcome.lines = entries + otherLines;

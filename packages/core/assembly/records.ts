@@ -2,6 +2,9 @@
 // An entry is two bytes: the step from the gene before (the first from -1), and the count. A step of 0 is followed by
 // the gene as a u32, and a count of 0 by the value as a f32. Cells without entries have no record.
 
+/** Adding 2^23 leaves a small whole number in the low bits, without the cost of a checked conversion. */
+const ROUNDER: f32 = 8388608;
+
 @unmanaged
 class Triplets {
   cells: usize;
@@ -58,6 +61,35 @@ function turnDescendingCells(triplets: Triplets, bytes: usize): void {
   }
 }
 
+/**
+ * Writes entries of two bytes, four at a time, for as long as the triplets from `at` on belong to `cell`, ascend in
+ * small steps and hold small counts. The triplet before `at` must have been written. Returns where it stopped.
+ */
+function encodeFours(triplets: Triplets, at: usize, bytes: usize, cell: u32, out: usize): usize {
+  const cells = triplets.cells;
+  const genes = triplets.genes;
+  const values = triplets.values;
+  const one = i32x4.splat(1);
+  const largest = i32x4.splat(254);
+  const rounder = f32x4.splat(ROUNDER);
+  const sameCell = i32x4.splat(cell);
+  for (; at + 16 < bytes; at += 16, out += 8) {
+    const fourGenes = v128.load(genes + at);
+    const steps = i32x4.sub(fourGenes, v128.load(genes + at - 4));
+    const fourValues = v128.load(values + at);
+    const shifted = f32x4.add(fourValues, rounder);
+    const counts = i32x4.sub(shifted, rounder);
+    const excess = i32x4.max_u(i32x4.max_u(i32x4.sub(steps, one), i32x4.sub(counts, one)), largest);
+    let unfit = v128.or(v128.xor(excess, largest), f32x4.ne(f32x4.sub(shifted, rounder), fourValues));
+    unfit = v128.or(unfit, v128.xor(v128.load(cells + at), sameCell));
+    // The last of the four may be repeated by the triplet after it.
+    if (v128.any_true(v128.or(unfit, i32x4.eq(fourGenes, v128.load(genes + at, 4))))) break;
+    const entries = v128.or(steps, i32x4.shl(counts, 8));
+    v128.store64_lane(out, i16x8.narrow_i32x4_u(entries, entries), 0);
+  }
+  return at;
+}
+
 /** Writes records and returns their length, or -1 on meeting a triplet that is out of order. */
 function encode(triplets: Triplets, bytes: usize, firstCell: u32, firstGene: u32, out: usize): i32 {
   const cells = triplets.cells;
@@ -84,10 +116,9 @@ function encode(triplets: Triplets, bytes: usize, firstCell: u32, firstGene: u32
       ) {
         value += load<f32>(values + at);
       }
-      // Adding 2^23 leaves a small whole number in the low bits, without the cost of a checked conversion.
-      const shifted = value + <f32>8388608;
-      const count = reinterpret<u32>(shifted) - 0x4b000000;
-      const isSmall = count - 1 < 255 && shifted - <f32>8388608 === value;
+      const shifted = value + ROUNDER;
+      const count = reinterpret<u32>(shifted) - reinterpret<u32>(ROUNDER);
+      const isSmall = count - 1 < 255 && shifted - ROUNDER === value;
       const step = <u32>(gene - written);
       if (isSmall && step < 256) {
         store<u16>(cursor, <u16>(step | (count << 8)));
@@ -105,7 +136,10 @@ function encode(triplets: Triplets, bytes: usize, firstCell: u32, firstGene: u32
           cursor += 4;
         }
       }
-      written = gene;
+      const reached = isSmall ? encodeFours(triplets, at, bytes, cell, cursor) : at;
+      cursor += (reached - at) >> 1;
+      at = reached;
+      written = seen = <i32>(load<u32>(genes + at - 4) + firstGene);
     } while (at < bytes && load<u32>(cells + at) === cell);
     if (at < bytes && load<u32>(cells + at) < cell) return -1;
     store<u32>(record, cell + firstCell);

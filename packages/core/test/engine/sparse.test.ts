@@ -48,11 +48,12 @@ describe('storing', () => {
     fc.assert(
       fc.asyncProperty(fc.nat(), fc.constantFrom(...ORDERS), async (seed, sortBy) => {
         const random = new Random(seed);
-        const shape = { cellCount: 1 + random.integer(400), geneCount: 1 + random.integer(2000) };
+        // Either a few full cells with repeated entries, or many sparse ones.
+        const shape = { cellCount: 1 + random.integer(seed % 2 ? 8 : 400), geneCount: 1 + random.integer(2000) };
         const entries = Array.from({ length: random.integer(1500) }, () => [
           random.integer(shape.cellCount),
           random.integer(shape.geneCount),
-          random.integer(300) - 3,
+          random.integer(random.uniform() < 0.1 ? 300 : 30) - 1,
         ]);
         const dense = matrixOf(Array.from({ length: shape.cellCount }, () => Array(shape.geneCount).fill(0)));
         for (const [cell, gene, count] of entries) dense.values[cell * shape.geneCount + gene] += count;
@@ -79,7 +80,7 @@ describe('storing', () => {
         const back = await toDense(SparseMatrix.stack(on, [{ stored }], shape.geneCount));
         expect(Buffer.from(back.values.buffer).equals(Buffer.from(dense.values.buffer))).toBe(true);
       }),
-      { ...SEEDED, numRuns: 40 },
+      { ...SEEDED, numRuns: 80 },
     ));
 
   test.each([

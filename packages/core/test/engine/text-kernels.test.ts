@@ -56,6 +56,39 @@ test.each(['0 1 1', '1 10 1', '1.5 1 1', '1 1', '1 1 1 1', '1 1 NaN', '1 1 1e99'
   },
 );
 
+test('runs of lines from one cell parse as Number does, also with one byte changed', () => {
+  const entry = fc.tuple(
+    fc.integer({ min: 90, max: 130 }),
+    fc.constantFrom(7, 7, 7, 7, 7, 7, 7, 8),
+    fc.integer({ min: 0, max: 10 }),
+  );
+  const change = fc.tuple(fc.nat(), fc.constantFrom(...'059/:x'));
+  fc.assert(
+    fc.property(fc.array(entry, { minLength: 20, maxLength: 60 }), change, (entries, [place, byte]) => {
+      const clean = entries
+        .sort((a, b) => a[0] - b[0])
+        .map((fields) => fields.join(' '))
+        .join('\n');
+      const at = place % clean.length;
+      const lines = (clean.slice(0, at) + byte + clean.slice(at + 1))
+        .split('\n')
+        .map((line) => line.split(' ').map((x) => (/^\d+$/.test(x) ? Number(x) : NaN)));
+      const isGood = ([row, column, x, more]) =>
+        row >= 1 && row <= 130 && column >= 1 && column <= 8 && x >= 0 && more === undefined;
+      const good = lines.every(isGood) ? lines.length : lines.findIndex((line) => !isGood(line));
+      const { triplets, problem } = parse(
+        'parseCoordinates',
+        `${clean.slice(0, at)}${byte}${clean.slice(at + 1)}\n`,
+        130,
+        8,
+      );
+      expect(triplets).toEqual(lines.slice(0, good).map(([row, column, x]) => [row - 1, column - 1, x]));
+      expect(problem > 0).toBe(good < lines.length);
+    }),
+    RUNS,
+  );
+});
+
 test('rows parse as split and Number do', () => {
   const field = fc.oneof({ weight: 5, arbitrary: fc.constant('0') }, { weight: 1, arbitrary: spelling });
   const table = fc
