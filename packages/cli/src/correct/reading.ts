@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { stageFlags } from '../flags.js';
 import type { Part } from './part.js';
 
-const reader = stageFlags(read, ['values']);
+const reader = stageFlags(read, ['batchKey', 'metadata', 'values', 'layer', 'transpose', 'genome', 'ignoreGeneCase']);
 
 /** `PATH` or `NAME=PATH`. A path that exists is never taken apart. */
 function parseInput(word: string): string | { name: string; path: string } {

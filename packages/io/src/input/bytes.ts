@@ -8,9 +8,9 @@ import { byHead, type ByteStream } from './streams.js';
 /** Hears of the bytes as they lie on disk, and of what had to be assumed about them. */
 export interface FileWatcher {
   readonly signal?: AbortSignal;
-  note?(message: string): void;
-  onBytes?(count: number): void;
-  onFile?(file: { path: string; bytes: number; sha256: string }): void;
+  readonly note?: (message: string) => void;
+  readonly onBytes?: (count: number) => void;
+  readonly onFile?: (file: { path: string; bytes: number; sha256: string }) => void;
 }
 
 const BUFFER_BYTES = 1 << 20;
@@ -85,4 +85,14 @@ export async function readHead(path: string, bytes: number): Promise<Buffer> {
     if (head.length === bytes) break;
   }
   return head;
+}
+
+/** Tells `onFile` of a file that is read in some other way. */
+export async function hashFile(path: string, { signal, onFile }: FileWatcher): Promise<void> {
+  if (!onFile) return;
+  try {
+    for await (const chunk of rawBytes(path, { signal, onFile })) void chunk;
+  } catch (error) {
+    throw explainReadError(error, path);
+  }
 }

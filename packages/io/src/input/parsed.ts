@@ -1,16 +1,61 @@
-import type { Engine, StoredMatrix } from '@unbatch/core';
+import type { Column, Engine, StoredMatrix } from '@unbatch/core';
 import type { FileWatcher } from './bytes.js';
 
-/** One batch as a reader found it. */
-export interface ParsedBatch {
+/** An array of names, or something that makes each name only when asked. */
+export interface NameList {
+  readonly length: number;
+  at(index: number): string | undefined;
+}
+
+export interface GeneNames {
+  readonly geneNames: readonly string[];
+  /** A second name for each gene: the ids beside symbols, or the symbols beside ids. */
+  readonly geneAliases?: readonly string[];
+}
+
+/** One matrix as a reader found it. Everything is numbered as in the file. */
+export interface ParsedBatch extends GeneNames {
   /** The path to name in messages. */
   readonly source: string;
   readonly stored: StoredMatrix;
-  readonly cellNames: readonly string[];
-  readonly geneNames: readonly string[];
+  readonly cellNames: NameList;
+  readonly format?: string;
+  /** How the file was understood, for `inspect`. */
+  readonly layout?: string;
+  /** For each row of the file that is not a gene, what it is. */
+  readonly leftOut?: ReadonlyMap<number, string>;
+  readonly cellColumns?: ReadonlyMap<string, Column>;
+  readonly geneColumns?: ReadonlyMap<string, Column>;
 }
 
-export interface ReadContext {
+export interface NamedBatch extends ParsedBatch {
+  readonly name: string;
+  /** The place of each cell among all input cells, if it does not simply follow the batch before. */
+  readonly places?: Int32Array;
+}
+
+/** What the user chose about the files' insides. */
+export interface FormatOptions {
+  readonly layer?: string;
+  readonly transpose?: boolean;
+  readonly genome?: string;
+}
+
+export interface ReadContext extends FormatOptions {
   readonly engine: Engine;
+  readonly signal: AbortSignal;
   readonly watcher: FileWatcher;
+  readonly note: (message: string) => void;
+  readonly warn: (message: string) => void;
+}
+
+export function namesOf(list: NameList): readonly string[] {
+  return Array.isArray(list) ? (list as string[]) : Array.from({ length: list.length }, (_, at) => list.at(at)!);
+}
+
+/** The rows that measure something else, where a 10x file says which rows are gene expression. */
+export function otherFeatures(types: ArrayLike<unknown> | undefined): Map<number, string> {
+  const all = Array.from(types ?? [], String);
+  if (!all.includes('Gene Expression')) return new Map();
+  return new Map(all.flatMap((type, row) => (type === 'Gene Expression' ? [] : [[row, type] as const])));
 }

@@ -1,66 +1,94 @@
 import { defineStage, InputError, pathOption, type Dataset, type Stage, type StageContext } from '@unbatch/core';
-import { stat } from 'node:fs/promises';
-import { basename, resolve } from 'node:path';
+import { access } from 'node:fs/promises';
 import { z } from 'zod';
+import { protectInputs } from '../output/inputs.js';
 import { openEngine } from '../store/spilling-store.js';
-import { assemble, type NamedBatch } from './assemble.js';
 import { explainReadError } from './bytes.js';
-import { readTable } from './table.js';
-import { readTenx } from './tenx.js';
+import { assemble } from './dataset/assemble.js';
+import { splitByKey } from './dataset/batch-key.js';
+import { withMetadata } from './dataset/metadata.js';
+import { withoutEmptyBarcodes } from './dataset/split.js';
+import { readSources } from './read-sources.js';
+import { isReader, type Reader } from './reader.js';
+import { findSources, type Input, type Source } from './sources.js';
+import { readSheet } from './tables/sheet.js';
 
 const namedInput = z.strictObject({ name: z.string().min(1), path: pathOption() });
+
+export const formatOptions = {
+  layer: z.string().min(1).optional().describe('The matrix of an .h5ad to read: X, raw or a layer (default: the one with counts)'),
+  transpose: z.boolean().optional().describe('Tables have cells in rows and genes in columns (default: told from the names)'),
+  genome: z.string().min(1).optional().describe('The genome to read, where Cell Ranger wrote several'),
+  readers: z.array(z.custom<Reader>(isReader, 'expected a reader')).optional().describe('Readers of other formats, asked before the built-in ones'),
+};
 
 const options = z.object({
   inputs: z
     .union([z.array(z.union([pathOption(), namedInput])).min(1), z.record(z.string(), pathOption())])
     .describe('The files or 10x folders: a list of paths, or batch names with their paths'),
-  values: z.enum(['auto', 'counts', 'linear', 'log']).default('auto').describe('What the values are'),
+  batchKey: z.string().min(1).optional().describe('Take the batches from this column of an .h5ad or of the metadata'),
+  metadata: pathOption().optional().describe('A sheet with a row for each cell, or for each input, whose columns join the cell table'),
+  values: z.enum(['auto', 'counts', 'linear', 'log']).default('auto').describe('What the values are: counts, linear (such as TPM) or log-normalised'),
+  ignoreGeneCase: z.boolean().default(false).describe('Match Actb with ACTB'),
+  ...formatOptions,
 });
 
 type Options = z.output<typeof options>;
 
-function listInputs(inputs: Options['inputs']): { name: string; path: string }[] {
-  if (!Array.isArray(inputs)) return Object.entries(inputs).map(([name, path]) => ({ name, path }));
-  return inputs.map((path) =>
-    typeof path === 'string' ? { name: basename(resolve(path)).split('.')[0], path } : path,
-  );
+/** With a saved model among the results, the genes are the model's and one batch is enough. */
+interface Earlier {
+  readonly model?: { readonly genes: { readonly names: readonly string[]; readonly ids?: readonly string[] } };
 }
 
-async function readInputs({ inputs, values }: Options, context: StageContext): Promise<Dataset> {
-  const listed = listInputs(inputs);
-  if (new Set(listed.map(({ name }) => name)).size < listed.length) {
-    throw new InputError('two inputs have the same name.', 'Name them as NAME=PATH.');
-  }
+async function sourcesOf({ inputs, readers, genome }: Options): Promise<Source[]> {
+  const listed: Input[] = Array.isArray(inputs)
+    ? inputs.map((path) => (typeof path === 'string' ? { path } : path))
+    : Object.entries(inputs).map(([name, path]) => ({ name, path }));
+  if (listed.length === 0) throw new InputError('no input is given.', 'Name one matrix or 10x folder for each batch.');
+  return (await findSources(listed, { readers, genome })).flat();
+}
+
+async function readInputs({ model }: Earlier, settings: Options, context: StageContext): Promise<Dataset> {
+  const { batchKey, metadata, values, ignoreGeneCase, layer, transpose, genome } = settings;
+  const { signal, note } = context;
   const engine = openEngine(context);
-  const files: { path: string }[] = [];
-  const readContext = { engine, watcher: { onFile: (file: { path: string }) => void files.push(file) } };
-  const parsed: NamedBatch[] = [];
-  const queue = listed.entries();
-  let done = 0;
-  // A gzip stream inflates on one thread only, so as many inputs as threads are read side by side.
-  const readers = await Promise.allSettled(
-    Array.from({ length: context.threads }, async () => {
-      for (const [place, { name, path }] of queue) {
-        const status = await stat(path).catch((error: unknown) => {
-          throw explainReadError(error, path);
-        });
-        parsed[place] = { name, ...(await (status.isDirectory() ? readTenx : readTable)(path, readContext)) };
-        context.progress(++done / listed.length);
-      }
-    }),
-  );
-  for (const reader of readers) if (reader.status === 'rejected') throw reader.reason;
-  context.record({ inputs: files.sort((a, b) => (a.path < b.path ? -1 : 1)) });
-  return assemble(parsed, values, engine, context);
+  const sheetFiles: object[] = [];
+  const expected = batchKey === undefined ? [] : [batchKey];
+  const sheet = metadata && (await readSheet(metadata, { expected, signal, note, onFile: (file) => void sheetFiles.push(file) }));
+  const read = await readSources(await sourcesOf(settings), { layer, transpose, genome }, engine, context);
+  context.record({ inputs: [...read.files, ...sheetFiles] });
+
+  let batches = read.batches.map((batch) => withoutEmptyBarcodes(batch, engine, note));
+  if (sheet) batches = withMetadata(batches, sheet, metadata, note);
+  if (batchKey !== undefined) batches = splitByKey(batches, batchKey, engine, note);
+  if (batchKey !== undefined && batches.length === 1 && !model) {
+    throw new InputError(
+      `the column "${batchKey}" has one value only, ${batches[0].name}, so there is nothing to align.`,
+      'Give --batch-key the column that tells the batches apart.',
+    );
+  }
+  const genes = model?.genes && { geneNames: model.genes.names, geneAliases: model.genes.ids };
+  return assemble(batches, values, engine, context, { ignoreGeneCase, genes });
 }
 
 const stage = defineStage({
   name: 'read',
-  description: 'Reads one matrix for each batch and matches their genes by name.',
+  description: 'Reads tables, 10x folders, Cell Ranger .h5 and .h5ad files into batches, and matches their genes by name.',
   options,
   needs: [],
   gives: ['counts', 'cells', 'genes', 'batches'],
-  run: (_: object, options, context): Promise<Dataset> => readInputs(options, context),
+  cacheVersion: 1,
+  async check(settings, context) {
+    const { metadata } = settings;
+    if (metadata !== undefined) {
+      await access(metadata).catch((error: unknown) => {
+        throw explainReadError(error, metadata);
+      });
+    }
+    const files = (await sourcesOf(settings)).flatMap((source) => source.files);
+    protectInputs(metadata === undefined ? files : [...files, metadata], context);
+  },
+  run: (earlier: object, settings, context): Promise<Dataset> => readInputs(earlier, settings, context),
 });
 
 export type ReadOptions = Omit<z.input<typeof options>, 'inputs'>;

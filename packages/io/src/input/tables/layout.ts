@@ -29,7 +29,7 @@ interface Row {
 
 /** Headings of columns that describe a row, even where they hold numbers. Compared without case and punctuation. */
 const ANNOTATION =
-  /^((gene|feature|transcript|probe|probeset|ensembl|ensemblgene|entrez|entrezgene|hgnc|mgi|externalgene)?(id|ids|name|names|symbol|symbols|type|biotype|length|description)|genes?|entrez|entrezgene|ensembl|chr|chrom|chromosome(name)?|seqnames?|(start|end|stop)(position)?|strand|width|(effective|eff|exon)length|gc(content)?|locus|idref|batch)$/;
+  /^((gene|feature|transcript|probe|probeset|ensembl|ensemblgene|entrez|entrezgene|hgnc|mgi|externalgene)?(id|ids|name|names|symbol|symbols|type|biotype|length|description)|genes?|entrez|entrezgene|ensembl|chr|chrom|chromosome(name)?|seqnames?|(start|end|stop)(position)?|strand|width|(effective|eff|exon)length|gccontent|locus|idref|batch|cell|cellid|(cell)?barcode)$/;
 const CORNER = /gene|feature|probe|symbol|sample|cell|barcode|name|transcript|ensembl|index|^(id|idref|x|v1|unnamed0)$/;
 
 export const squashed = (heading: string): string => heading.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');

@@ -27,6 +27,8 @@ export class RowProblem extends Error {
   }
 }
 
+export const LARGEST_FLOAT32 = 3.4028234663852886e38;
+
 const RAGGED = 'Every row needs a name and one value for each column. The file may be truncated: export it again.';
 
 function readValue(field: string, mark: DecimalMark | undefined): number {

@@ -7,8 +7,10 @@ import {
   type Engine,
   type StoredMatrix,
 } from '@unbatch/core';
-import type { LineReader } from './lines.js';
-import { OUTCOME_BYTES, readOutcome, type Outcome } from './outcome.js';
+import { checkIdleLines } from '../limits.js';
+import type { LineReader } from '../lines.js';
+import { OUTCOME_BYTES, readOutcome, type Outcome } from '../outcome.js';
+import { excerpt } from '../tables/fields.js';
 
 export interface MatrixMarketHeader {
   readonly rows: number;
@@ -20,15 +22,18 @@ const SHORTEST_LINE_BYTES = 6;
 
 export async function readMatrixMarketHeader(lines: LineReader, path: string): Promise<MatrixMarketHeader> {
   const banner = (await lines.line()) ?? '';
-  if (!/^%%MatrixMarket\s+matrix\s+coordinate\s+(integer|real|double)\s+general\s*$/i.test(banner)) {
+  if (!/^\s*%{1,2}MatrixMarket\s+matrix\s+coordinate\s+((unsigned-)?integer|real|double)\s+general\s*$/i.test(banner)) {
     throw new InputError(
-      `${path}, line 1: this is not a general Matrix Market file of coordinates.`,
+      `${path}, line 1: ${excerpt(banner.replace(/^%+MatrixMarket\s+/i, ''))} is not a general matrix of coordinates and values.`,
       'It should start with "%%MatrixMarket matrix coordinate integer general", as Cell Ranger writes it.',
+      'In Python: scipy.io.mmwrite(path, scipy.sparse.coo_matrix(x), symmetry="general").',
     );
   }
   let line;
-  do line = await lines.line();
-  while (line !== undefined && /^\s*(%|$)/.test(line));
+  do {
+    line = await lines.line();
+    checkIdleLines(lines.lineCount, 0, path);
+  } while (line !== undefined && /^\s*(%|$)/.test(line));
   const sizes = /^\s*(\d+)\s+(\d+)\s+(\d+)\s*$/.exec(line ?? '');
   if (!sizes) {
     throw new InputError(
@@ -77,6 +82,7 @@ export async function readMatrixMarketEntries(
       lineCount += outcome.lines;
       entryCount += outcome.entries;
       if (outcome.problem) throw explain(outcome, `${path}, line ${formatCount(lineCount + 1)}`, header);
+      checkIdleLines(lineCount, entryCount, path);
       if (entryCount > header.entries) throw miscounted(path, 'more than that', header);
       builder.add(records, lane, geneCount);
     },

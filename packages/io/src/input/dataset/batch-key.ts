@@ -1,0 +1,59 @@
+import { formatCount, InputError, listSome, placesByGroup, plural, type Column, type Engine } from '@unbatch/core';
+import type { NamedBatch } from '../parsed.js';
+import { findHeading } from '../tables/sheet.js';
+import { splitCells } from './split.js';
+
+function keyColumn({ source, cellColumns = new Map() }: NamedBatch, key: string): [heading: string, column: Column] {
+  const headings = [...cellColumns.keys()];
+  const heading = findHeading(headings, key);
+  if (heading !== undefined) return [heading, cellColumns.get(heading)!];
+  throw new InputError(
+    `the cells of ${source} have no column "${key}".`,
+    headings.length > 0 ? `Give --batch-key one of: ${listSome(headings, 30)}.` : 'Add it with --metadata SHEET.',
+  );
+}
+
+function labelsOf(input: NamedBatch, key: string): { labels: string[]; groups: Int32Array[] } {
+  const [heading, column] = keyColumn(input, key);
+  const places = new Map<string, number>();
+  const groupOfCell = Int32Array.from(column as Iterable<string | number | boolean | null>, (value, cell) => {
+    const label = String(value ?? '').trim();
+    if (/^(|NA|NaN|nan)$/.test(label)) {
+      throw new InputError(
+        `cell ${input.cellNames.at(cell)} of ${input.source} has no batch in the column "${heading}"${label && `, only ${label}`}.`,
+        'Give every cell a batch, or remove the cells that have none.',
+      );
+    }
+    return places.get(label) ?? places.set(label, places.size).size - 1;
+  });
+  if (places.size > 1 && places.size > column.length / 2) {
+    throw new InputError(
+      `the column "${heading}" of ${input.source} has ${formatCount(places.size)} values for ${plural(column.length, 'cell')}, so it does not name batches.`,
+      'Give --batch-key the column of the sample, the donor or the run.',
+    );
+  }
+  return { labels: [...places.keys()], groups: placesByGroup(groupOfCell, places.size) };
+}
+
+/** Makes a batch of each value of a column, in order of first appearance. Each cell keeps its place in the input. */
+export function splitByKey(inputs: readonly NamedBatch[], key: string, engine: Engine, note: (message: string) => void): NamedBatch[] {
+  const plans = inputs.map((input) => labelsOf(input, key));
+  const all = plans.flatMap(({ labels }) => labels);
+  const recurs = new Set(all).size < all.length;
+  if (recurs) note(`values of "${key}" recur in several inputs, so each batch is named after its input too`);
+  let offset = 0;
+  const batches = inputs.flatMap((input, at) => {
+    const { labels, groups } = plans[at];
+    const first = offset;
+    offset += input.stored.cellCount;
+    return (groups.length > 1 ? splitCells(input, groups, engine) : [input]).map((batch, group) => ({
+      ...batch,
+      name: recurs ? `${input.name}_${labels[group]}` : labels[group],
+      places: groups[group].map((cell) => first + cell),
+    }));
+  });
+  if (new Set(batches.map(({ name }) => name)).size < batches.length) {
+    throw new InputError(`the inputs' names and the values of "${key}" make one batch name twice.`, 'Rename an input, as NAME=PATH.');
+  }
+  return batches;
+}

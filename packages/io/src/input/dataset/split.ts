@@ -1,0 +1,64 @@
+import { BlockWriter, forEachRecord, formatCount, type Column, type Engine, type StoredMatrix } from '@unbatch/core';
+import type { NamedBatch, ParsedBatch } from '../parsed.js';
+
+/** A filtered matrix may have a few empty cells, which cells.csv should list. An unfiltered one has millions. */
+const MOST_LISTED_EMPTY_CELLS = 10_000;
+/** Counting the empty barcodes takes a pass. A matrix with more bytes than this for each barcode is spared it. */
+const BYTES_OF_A_REAL_CELL = 400;
+
+function* blocksOf({ blocks }: StoredMatrix, { store }: Engine): Generator<Uint8Array> {
+  const buffer = new Uint8Array(blocks.reduce((most, { bytes }) => Math.max(most, bytes), 0));
+  for (const { key, bytes } of blocks) {
+    store.read(key, buffer.subarray(0, bytes));
+    yield buffer.subarray(0, bytes);
+  }
+}
+
+export function takeFrom(column: Column, rows: Int32Array): Column {
+  if (!ArrayBuffer.isView(column)) return Array.from(rows, (row) => column[row]);
+  return (column.constructor as Float64ArrayConstructor).from(rows, (row) => column[row] as number);
+}
+
+/** Makes one matrix of each list of ascending cells. The matrix that they come from leaves the store. */
+export function splitCells<Batch extends ParsedBatch>(batch: Batch, groups: readonly Int32Array[], engine: Engine): Batch[] {
+  const { stored, cellNames, cellColumns = [] } = batch;
+  const groupOfCell = new Int32Array(stored.cellCount).fill(-1);
+  const newCell = new Uint32Array(stored.cellCount);
+  groups.forEach((cells, group) => cells.forEach((cell, place) => ([groupOfCell[cell], newCell[cell]] = [group, place])));
+  const writers = groups.map(() => new BlockWriter(engine.store));
+  let block = 0;
+  for (const records of blocksOf(stored, engine)) {
+    engine.store.delete(stored.blocks[block++].key);
+    const words = new DataView(records.buffer, records.byteOffset, records.length);
+    let run = { group: -1, start: 0 };
+    forEachRecord(records, (cell, start) => {
+      words.setUint32(start, newCell[cell], true);
+      if (groupOfCell[cell] === run.group) return;
+      writers[run.group]?.append(records.subarray(run.start, start));
+      run = { group: groupOfCell[cell], start };
+    });
+    writers[run.group]?.append(records.subarray(run.start));
+  }
+  // In the order of the file, which is the order in which names that are made on demand come cheaply.
+  const names = groups.map((): string[] => []);
+  groupOfCell.forEach((group, cell) => group >= 0 && names[group].push(cellNames.at(cell)!));
+  return groups.map((cells, group) => ({
+    ...batch,
+    stored: { cellCount: cells.length, geneCount: stored.geneCount, blocks: writers[group].finish() },
+    cellNames: names[group],
+    cellColumns: new Map([...cellColumns].map(([name, column]) => [name, takeFrom(column, cells)])),
+  }));
+}
+
+/** Takes the barcodes without a single count out of an unfiltered matrix, before they get names and rows in a table. */
+export function withoutEmptyBarcodes(batch: NamedBatch, engine: Engine, note: (message: string) => void): NamedBatch {
+  const { stored } = batch;
+  const bytes = stored.blocks.reduce((sum, block) => sum + block.bytes, 0);
+  if (stored.cellCount <= MOST_LISTED_EMPTY_CELLS || bytes > BYTES_OF_A_REAL_CELL * stored.cellCount) return batch;
+  const used: number[] = [];
+  for (const records of blocksOf(stored, engine)) forEachRecord(records, (cell) => void used.push(cell));
+  const empty = stored.cellCount - used.length;
+  if (empty <= MOST_LISTED_EMPTY_CELLS || used.length === 0) return batch;
+  note(`${batch.source}: passed over ${formatCount(empty)} of ${formatCount(stored.cellCount)} barcodes that have no counts`);
+  return splitCells(batch, [Int32Array.from(used)], engine)[0];
+}

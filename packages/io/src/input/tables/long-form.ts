@@ -1,0 +1,57 @@
+import { InputError, MatrixBuilder, packChecked, type Triplets } from '@unbatch/core';
+import { checkCount } from '../limits.js';
+import type { LineReader } from '../lines.js';
+import type { ParsedBatch, ReadContext } from '../parsed.js';
+import { detached } from './fields.js';
+import type { Layout } from './layout.js';
+import { LARGEST_FLOAT32 } from './rows.js';
+import { rowGroups } from './walk.js';
+
+const CELL = /cell|barcode|sample|^cb$/i;
+const GENE = /gene|feature|symbol/i;
+
+/** The columns of the genes and of the cells, if each row is one entry: two names and a number. */
+export function longFormColumns(layout: Layout, path: string): [gene: number, cell: number] | undefined {
+  const { labelNames, nameColumn: first, columnNames, firstLabels } = layout;
+  if (columnNames.length !== 1 || labelNames.length !== first + 2) return undefined;
+  const [left, right] = labelNames.slice(first);
+  if (CELL.test(right) && !CELL.test(left)) return [first, first + 1];
+  if (CELL.test(left) && !CELL.test(right)) return [first + 1, first];
+  const repeats = new Set(firstLabels.map((labels) => labels[first])).size < firstLabels.length;
+  if (!repeats || (GENE.test(left) && GENE.test(right))) return undefined;
+  throw new InputError(
+    `${path} seems to hold one entry in each row, but its header does not say which column has the cells.`,
+    'Call the columns gene, cell and count.',
+  );
+}
+
+/** Reads rows of a gene, a cell and a count, as UMI-tools writes them. Both are numbered in order of appearance. */
+export async function readLongForm(
+  reader: LineReader,
+  layout: Layout,
+  [geneColumn, cellColumn]: readonly [number, number],
+  { engine }: ReadContext,
+): Promise<Pick<ParsedBatch, 'stored' | 'geneNames' | 'cellNames'>> {
+  const [genes, cells] = [new Map<string, number>(), new Map<string, number>()];
+  const place = (places: Map<string, number>, name: string): number =>
+    places.get(name) ?? places.set(detached(name), places.size).size - 1;
+  async function* pieces(): AsyncGenerator<Triplets> {
+    for await (const rows of rowGroups(reader, layout, LARGEST_FLOAT32)) {
+      yield {
+        genes: Int32Array.from(rows, ({ labels }) => place(genes, labels[geneColumn])),
+        cells: Int32Array.from(rows, ({ labels }) => place(cells, labels[cellColumn])),
+        values: Float32Array.from(rows, ({ values }) => values[0]),
+      };
+      checkCount(genes.size, 'genes', reader.path);
+      checkCount(cells.size, 'cells', reader.path);
+    }
+  }
+  const builder = new MatrixBuilder(engine, 0);
+  await engine.pool.map(
+    pieces(),
+    async (lane, piece) => packChecked(lane, piece, cells.size, genes.size),
+    (records, _, lane) => builder.add(records, lane, genes.size),
+  );
+  const stored = await builder.finish(cells.size, genes.size);
+  return { stored, geneNames: [...genes.keys()], cellNames: [...cells.keys()] };
+}

@@ -1,0 +1,59 @@
+import { checkCount } from '../limits.js';
+import { withLines, type LineReader } from '../lines.js';
+import type { ParsedBatch, ReadContext } from '../parsed.js';
+import { readTableRows } from './kernel-rows.js';
+import { describeSeparators, layoutNotes, readLayout, squashed, type Layout } from './layout.js';
+import { longFormColumns, readLongForm } from './long-form.js';
+import { namesSayCellsInRows } from './orientation.js';
+
+/** The totals that HTSeq and STAR list among the genes. Old versions of HTSeq have no underscores in front. */
+const COUNTER =
+  /^((__)?(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)|N_(unmapped|multimapping|noFeature|ambiguous))$/;
+const SECOND_NAME = /symbol|^(external)?(gene)?name$|^gene(id)?$|^ensembl/;
+
+function chooseCellsInRows(layout: Layout, path: string, { transpose, note, warn }: ReadContext): boolean {
+  const told = namesSayCellsInRows(layout);
+  if (transpose === undefined && told) note(`${path}: the names show that cells are in rows and genes in columns`);
+  if (transpose !== undefined && told === !transpose) {
+    warn(`${path} is read with ${transpose ? 'cells' : 'genes'} in rows, as asked, but its names suggest the opposite.`);
+  }
+  return transpose ?? told ?? false;
+}
+
+async function readWide(reader: LineReader, layout: Layout, context: ReadContext): Promise<Omit<ParsedBatch, 'source'>> {
+  const { path } = reader;
+  const { labelNames, nameColumn, columnNames } = layout;
+  const cellsInRows = chooseCellsInRows(layout, path, context);
+  checkCount(columnNames.length, cellsInRows ? 'genes' : 'cells', path);
+  for (const note of layoutNotes(layout, path)) context.note(note);
+  const aliasColumn = labelNames.findIndex((name, column) => column > nameColumn && SECOND_NAME.test(squashed(name)));
+  const keeps = (column: number): boolean => cellsInRows || column === nameColumn || column === aliasColumn;
+  const { stored, labels } = await readTableRows(reader, layout, { engine: context.engine, cellsInRows, keeps });
+  const rowNames = labels[nameColumn];
+  const others = labelNames.map((name, column) => [name, labels[column]] as const).slice(nameColumn + 1);
+  return {
+    format: 'table',
+    layout: `${cellsInRows ? 'cells' : 'genes'} in rows, ${describeSeparators(layout)}`,
+    stored,
+    ...(cellsInRows
+      ? { cellNames: rowNames, geneNames: columnNames, cellColumns: new Map(others) }
+      : { cellNames: columnNames, geneNames: rowNames, geneAliases: labels[aliasColumn] }),
+  };
+}
+
+/** Reads a delimited table: genes in rows, cells in rows, or one entry in each row. */
+export function readTable(path: string, context: ReadContext): Promise<ParsedBatch> {
+  return withLines(path, context.watcher, async (reader) => {
+    const layout = await readLayout(reader);
+    const long = longFormColumns(layout, path);
+    const batch = long
+      ? {
+          format: 'long table',
+          layout: `one entry in each row, ${describeSeparators(layout)}`,
+          ...(await readLongForm(reader, layout, long, context)),
+        }
+      : await readWide(reader, layout, context);
+    const counters = batch.geneNames.flatMap((name, row) => (COUNTER.test(name) ? [[row, 'totals of reads'] as const] : []));
+    return { source: path, ...batch, leftOut: new Map(counters) };
+  });
+}

@@ -1,0 +1,38 @@
+import { endOfField, isBlank, isComment, unquote } from './fields.js';
+import type { Layout } from './layout.js';
+
+/** Whether the kernel can take the lines as they are. It refuses what it cannot read, so this only has to be safe. */
+export function isPlain({ labelNames, decimalMark, separator }: Layout): boolean {
+  return labelNames.length === 1 && (decimalMark === '.' || (decimalMark === undefined && separator !== ';'));
+}
+
+/**
+ * Rewrites lines for the kernel with a few passes over each: without their labels, trailing separators and runs of
+ * spaces, and with decimal points. Gives up on anything that needs a look at single fields.
+ */
+export function plainRows(lines: readonly string[], layout: Layout): { text: Buffer; labels: string[][] } | undefined {
+  const { separator, labelNames, decimalMark } = layout;
+  const labels: string[][] = [];
+  let text = '';
+  for (const line of lines) {
+    if (isBlank(line)) continue;
+    if (isComment(line)) return undefined;
+    const own: string[] = [];
+    let start = 0;
+    while (own.length < labelNames.length) {
+      const end = endOfField(line, start, separator);
+      if (end < 0 || end >= line.length) return undefined;
+      own.push(unquote(line.slice(start, end)));
+      start = end + 1;
+    }
+    let end = line.length;
+    while (end > start && (line[end - 1] === separator || line[end - 1] === ' ')) end--;
+    let numbers = line.slice(start, end);
+    if (separator === ' ') numbers = numbers.trimStart().replace(/ {2,}/g, ' ');
+    if (decimalMark !== '.' && numbers.includes('.')) return undefined;
+    if (decimalMark === ',' && separator !== ',') numbers = numbers.replaceAll(',', '.');
+    labels.push(own);
+    text += `_${separator}${numbers}\n`;
+  }
+  return { text: Buffer.from(text), labels };
+}

@@ -1,0 +1,65 @@
+import { InputError } from '@unbatch/core';
+import { readdir } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+
+export interface TenxFiles {
+  readonly matrix: string;
+  readonly features: string;
+  readonly barcodes: string;
+}
+
+const EXTENSIONS = /(\.(mtx|tsv|csv|txt|gz))+$/i;
+const ROLES = {
+  matrix: /(sparse[._-]?|counts?[._-]?|umi[._-]?)*matrix|counts?|^quants_mat$/gi,
+  features: /features?|genes?([._-]?names)?/gi,
+  barcodes: /(cell[._-]?)?barcodes?|cells|cell[._-]?names/gi,
+};
+
+export const isMatrixName = (name: string): boolean =>
+  !name.startsWith('.') && /(\.mtx(\.txt)?|(^|[._-])matrix)(\.gz)*$/i.test(name);
+
+/** What is left of a file's name without the word for its role: `GSM1_ctrl` of `GSM1_ctrl_matrix.mtx.gz`. */
+function sampleOf(name: string, role: keyof TenxFiles): string | undefined {
+  const stem = name.replace(EXTENSIONS, '');
+  const word = [...stem.matchAll(ROLES[role])].at(-1);
+  if (!word) return role === 'matrix' ? stem : undefined;
+  const parts = [stem.slice(0, word.index), stem.slice(word.index + word[0].length)];
+  return parts
+    .map((part) => part.replace(/^[._-]+|[._-]+$/g, ''))
+    .filter(Boolean)
+    .join('_');
+}
+
+/** '' for a matrix without a prefix. */
+export const sampleOfMatrix = (path: string): string => sampleOf(basename(path), 'matrix')!;
+
+/** GEO gives each file of a sample an accession of its own at times. */
+const withoutAccession = (sample: string): string => sample.replace(/^GS[ME]\d+[._-]?/, '');
+
+/** Finds the names that go with a matrix, among the files beside it. */
+export async function tenxFilesOf(matrix: string): Promise<TenxFiles> {
+  const folder = dirname(matrix);
+  const names = (await readdir(folder)).filter((name) => !name.startsWith('.')).sort();
+  const sample = sampleOfMatrix(matrix);
+  const isAlone = new Set(names.filter(isMatrixName).map(sampleOfMatrix)).size <= 1;
+  const [features, barcodes] = (['features', 'barcodes'] as const).map((role) => {
+    const offered = names
+      .filter((name) => name !== basename(matrix) && !isMatrixName(name) && /^[^.]*$|\.(tsv|csv|txt|gz)$/i.test(name))
+      .flatMap((name) => ({ name, sample: sampleOf(name, role) }))
+      .filter((file): file is { name: string; sample: string } => file.sample !== undefined);
+    const only = (files: typeof offered): string | undefined =>
+      new Set(files.map((file) => file.sample)).size === 1 ? files[0].name : undefined;
+    const name =
+      only(offered.filter((file) => file.sample === sample)) ??
+      only(offered.filter((file) => withoutAccession(file.sample) === withoutAccession(sample))) ??
+      // The samples of a study often share one list of genes, but never their barcodes.
+      only(offered.filter((file) => isAlone || (role === 'features' && /^(GSE\d+)?$/.test(file.sample))));
+    if (name) return join(folder, name);
+    const prefix = sample && `${sample}_`;
+    throw new InputError(
+      `${matrix} has no ${prefix}${role}.tsv${role === 'features' ? ` or ${prefix}genes.tsv` : ''} beside it.`,
+      'A 10x matrix needs its genes and its barcodes in the same folder, gzipped or not.',
+    );
+  });
+  return { matrix, features, barcodes };
+}

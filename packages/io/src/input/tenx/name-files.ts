@@ -1,0 +1,70 @@
+import { formatCount, InputError } from '@unbatch/core';
+import type { FileWatcher } from '../bytes.js';
+import { checkHeap, checkIdleLines } from '../limits.js';
+import { withLines } from '../lines.js';
+import type { NameList } from '../parsed.js';
+import { isBlank, splitFields } from '../tables/fields.js';
+
+const LINES_PER_PAGE = 1 << 12;
+
+/** The lines of a list of genes or barcodes, kept as pages of text: 7 million strings would take five times the room. */
+export class NameFile {
+  length = 0;
+  readonly #pages: string[] = [];
+  #separator = '\t';
+  #open: { page: number; lines: string[] } = { page: -1, lines: [] };
+
+  /** Reading stops with an error past `most` lines. */
+  static read(path: string, most: number, watcher: FileWatcher): Promise<NameFile> {
+    return withLines(path, watcher, async (reader) => {
+      const file = new NameFile();
+      let page: string[] = [];
+      let lineCount = 0;
+      for await (const lines of reader.groups()) {
+        for (const line of lines) {
+          if (isBlank(line)) continue;
+          file.length++;
+          if (page.push(line) < LINES_PER_PAGE) continue;
+          file.#pages.push(page.join('\n'));
+          page = [];
+        }
+        if (file.length > most + lines.length) {
+          throw new InputError(
+            `${path} has more than ${formatCount(file.length - 1)} names, far more than its matrix has rows or columns.`,
+            'Check that the three files belong together.',
+          );
+        }
+        checkIdleLines((lineCount += lines.length), file.length, path);
+        checkHeap(path);
+      }
+      file.#pages.push(page.join('\n'));
+      const first = file.#pages[0].split('\n', 20);
+      file.#separator = ['\t', ',', ';'].find((mark) => first.every((line) => line.includes(mark))) ?? '\t';
+      return file;
+    });
+  }
+
+  fields(line: number): string[] {
+    const page = Math.floor(line / LINES_PER_PAGE);
+    if (page !== this.#open.page) this.#open = { page, lines: this.#pages[page].split('\n') };
+    return splitFields(this.#open.lines[line % LINES_PER_PAGE], this.#separator);
+  }
+
+  /** Whether the first line is a header, such as R's "x" or pandas' "0", and not a name. */
+  hasHeader(): boolean {
+    const heading = /^(|x|0|v1|ids?|names?|index|(gene|feature|cell|barcode|ensembl|symbol)s?([._ -]?[a-z]+)*)$/i;
+    return this.length > 1 && heading.test(this.fields(0)[0]);
+  }
+
+  /** R and pandas put the row's number in front unless they are told not to. */
+  firstColumn(start: number): number {
+    const rows = Array.from({ length: Math.min(20, this.length - start) }, (_, row) => this.fields(start + row));
+    const isNumbered = rows.every((fields, row) => fields.length > 1 && Number(fields[0]) === Number(rows[0][0]) + row);
+    return Number(start > 0 && isNumbered && /^[01]$/.test(rows[0]?.[0]));
+  }
+
+  names(start: number): NameList {
+    const column = this.firstColumn(start);
+    return { length: this.length - start, at: (index) => this.fields(start + index)[column] ?? '' };
+  }
+}
