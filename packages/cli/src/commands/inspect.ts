@@ -15,7 +15,10 @@ function describe(found: Inspection): string {
     ['format', [found.format, found.layout].filter(Boolean).join(': ')],
     ['genes', `${formatCount(genes)}, ${found.geneNames}: ${found.firstGenes.join(', ')}`],
     ['cells', `${formatCount(cells)}: ${found.firstCells.join(', ')}`],
-    ['values', `${VALUE_WORDS[found.values]}; ${formatCount(nonzeros)} are not zero (${density}%), and their sum is ${total}`],
+    [
+      'values',
+      `${VALUE_WORDS[found.values]}; ${formatCount(nonzeros)} are not zero (${density}%), and their sum is ${total}`,
+    ],
     ['depth', `the median cell has ${plural(found.medianGenesPerCell, 'gene')}`],
     ...(columns.length > 0 ? [['columns', listSome(columns, 30)]] : []),
     ...found.notes.map((note) => ['note', note]),
@@ -32,7 +35,9 @@ export const command: Command = {
       .example('$0 inspect counts.csv.gz', 'See how a file is understood')
       .example('$0 inspect study.h5ad --json', 'List its sizes and columns as JSON'),
   async run(args, session) {
-    const { inspections } = await session.run<{ inspections: Inspection[] }>([inspecting.stage(args, { path: args.input })]);
+    const { inspections } = await session.run<{ inspections: Inspection[] }>([
+      inspecting.stage(args, { path: args.input }),
+    ]);
     session.print(inspections.length === 1 ? inspections[0] : inspections, inspections.map(describe).join('\n\n'));
   },
 };

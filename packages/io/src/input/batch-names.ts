@@ -38,7 +38,8 @@ export function nameBatches(inputs: readonly Nameable[]): string[] {
   }
   names.forEach((name, at) => {
     const first = names.indexOf(name);
-    if (name.trim() === '') throw new InputError(`${inputs[at].path} gives a blank batch name.`, 'Name it as NAME=PATH.');
+    if (name.trim() === '')
+      throw new InputError(`${inputs[at].path} gives a blank batch name.`, 'Name it as NAME=PATH.');
     if (first === at) return;
     throw new InputError(
       `${inputs[first].path} and ${inputs[at].path} would both be the batch "${name}".`,

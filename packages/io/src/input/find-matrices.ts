@@ -31,7 +31,12 @@ export async function findMatrices(top: string, genome?: string): Promise<string
       const target = entry.isSymbolicLink() ? await stat(join(folder, entry.name)).catch(() => entry) : entry;
       if (target.isDirectory()) folders.push(entry.name);
     }
-    const names = withoutUnfiltered(entries.map(({ name }) => name).filter((name) => !/^(\.|__MACOSX)/.test(name)).sort());
+    const names = withoutUnfiltered(
+      entries
+        .map(({ name }) => name)
+        .filter((name) => !/^(\.|__MACOSX)/.test(name))
+        .sort(),
+    );
     const files = names.filter((name) => !folders.includes(name));
     // One of matrix.mtx and matrix.mtx.gz is enough.
     const matrices = [...new Map(files.filter(isMatrixName).map((name) => [sampleOfMatrix(name), name])).values()];

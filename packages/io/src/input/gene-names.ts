@@ -7,7 +7,9 @@ export const withoutVersion = (name: string): string => (name.startsWith('ENS') 
 
 /** What a spreadsheet makes of MARCH1, SEPT2, DEC1 and OCT4. */
 export const isDate = (name: string): boolean =>
-  /^(\d\d?[-. ]+(mar|mrz|mär|sep|dec|dez|oct|okt|feb|apr|nov)t?(-\d+)?|(mar|sep|dec|oct)-\d\d?|\d{4}-\d\d-\d\d([ T]00:00:00)?|\d\d?[/.]\d\d?[/.]\d{2,4})$/i.test(name);
+  /^(\d\d?[-. ]+(mar|mrz|mär|sep|dec|dez|oct|okt|feb|apr|nov)t?(-\d+)?|(mar|sep|dec|oct)-\d\d?|\d{4}-\d\d-\d\d([ T]00:00:00)?|\d\d?[/.]\d\d?[/.]\d{2,4})$/i.test(
+    name,
+  );
 
 export function shareOf(names: readonly string[], test: (name: string) => boolean): number {
   return names.filter(test).length / Math.max(1, names.length);

@@ -1,4 +1,12 @@
-import { defineStage, pathOption, plural, SparseMatrix, statisticsOf, type Engine, type StageContext } from '@unbatch/core';
+import {
+  defineStage,
+  pathOption,
+  plural,
+  SparseMatrix,
+  statisticsOf,
+  type Engine,
+  type StageContext,
+} from '@unbatch/core';
 import { z } from 'zod';
 import { openEngine } from '../store/spilling-store.js';
 import { sharedGenes } from './dataset/shared-genes.js';
@@ -78,7 +86,11 @@ export const inspect = defineStage({
     const inspections: Inspection[] = [];
     for (const source of (await findSources([{ path }], settings))[0]) {
       const [notes, warnings]: string[][] = [[], []];
-      const quiet: StageContext = { ...context, note: (note) => void notes.push(note), warn: (warning) => void warnings.push(warning) };
+      const quiet: StageContext = {
+        ...context,
+        note: (note) => void notes.push(note),
+        warn: (warning) => void warnings.push(warning),
+      };
       const { batches } = await readSources([source], settings, engine, quiet);
       inspections.push(await examine(batches[0], engine, notes, warnings));
     }

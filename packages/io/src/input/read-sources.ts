@@ -37,7 +37,10 @@ export async function readSources(
   const messages = sources.map((): (() => void)[] => []);
   let doneBytes = 0;
 
-  async function readOne({ name, path, format, isBuiltIn, wasFound, files: paths }: Source, place: number): Promise<void> {
+  async function readOne(
+    { name, path, format, isBuiltIn, wasFound, files: paths }: Source,
+    place: number,
+  ): Promise<void> {
     const note = (message: string): void => void messages[place].push(() => context.note(message));
     const warn = (message: string): void => void messages[place].push(() => context.warn(message));
     const watcher: FileWatcher = {

@@ -9,17 +9,27 @@ import { splitByKey } from './dataset/batch-key.js';
 import { withMetadata } from './dataset/metadata.js';
 import { withoutEmptyBarcodes } from './dataset/split.js';
 import { readSources } from './read-sources.js';
-import { isReader, type Reader } from './reader.js';
+import { isReader, type BatchData, type Reader } from './reader.js';
 import { findSources, type Input, type Source } from './sources.js';
 import { readSheet } from './tables/sheet.js';
 
 const namedInput = z.strictObject({ name: z.string().min(1), path: pathOption() });
 
 export const formatOptions = {
-  layer: z.string().min(1).optional().describe('The matrix of an .h5ad to read: X, raw or a layer (default: the one with counts)'),
-  transpose: z.boolean().optional().describe('Tables have cells in rows and genes in columns (default: told from the names)'),
+  layer: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('The matrix of an .h5ad to read: X, raw or a layer (default: the one with counts)'),
+  transpose: z
+    .boolean()
+    .optional()
+    .describe('Tables have cells in rows and genes in columns (default: told from the names)'),
   genome: z.string().min(1).optional().describe('The genome to read, where Cell Ranger wrote several'),
-  readers: z.array(z.custom<Reader>(isReader, 'expected a reader')).optional().describe('Readers of other formats, asked before the built-in ones'),
+  readers: z
+    .array(z.custom<Reader>(isReader, 'expected a reader'))
+    .optional()
+    .describe('Readers of other formats, asked before the built-in ones'),
 };
 
 const options = z.object({
@@ -27,10 +37,19 @@ const options = z.object({
     .union([z.array(z.union([pathOption(), namedInput])).min(1), z.record(z.string(), pathOption())])
     .describe('The files or 10x folders: a list of paths, or batch names with their paths'),
   batchKey: z.string().min(1).optional().describe('Take the batches from this column of an .h5ad or of the metadata'),
-  metadata: pathOption().optional().describe('A sheet with a row for each cell, or for each input, whose columns join the cell table'),
-  values: z.enum(['auto', 'counts', 'linear', 'log']).default('auto').describe('What the values are: counts, linear (such as TPM) or log-normalised'),
+  metadata: pathOption()
+    .optional()
+    .describe('A sheet with a row for each cell, or for each input, whose columns join the cell table'),
+  values: z
+    .enum(['auto', 'counts', 'linear', 'log'])
+    .default('auto')
+    .describe('What the values are: counts, linear (such as TPM) or log-normalised'),
   ignoreGeneCase: z.boolean().default(false).describe('Match Actb with ACTB'),
   ...formatOptions,
+  inMemory: z
+    .custom<ReadonlyMap<string, BatchData>>((value) => value instanceof Map)
+    .optional()
+    .describe('Batches that are not files, by name'),
 });
 
 type Options = z.output<typeof options>;
@@ -40,12 +59,13 @@ interface Earlier {
   readonly model?: { readonly genes: { readonly names: readonly string[]; readonly ids?: readonly string[] } };
 }
 
-async function sourcesOf({ inputs, readers, genome }: Options): Promise<Source[]> {
+async function sourcesOf({ inputs, readers, genome, inMemory }: Options): Promise<Source[]> {
   const listed: Input[] = Array.isArray(inputs)
     ? inputs.map((path) => (typeof path === 'string' ? { path } : path))
     : Object.entries(inputs).map(([name, path]) => ({ name, path }));
   if (listed.length === 0) throw new InputError('no input is given.', 'Name one matrix or 10x folder for each batch.');
-  return (await findSources(listed, { readers, genome })).flat();
+  const withData = listed.map((input) => ({ ...input, data: inMemory?.get(input.name ?? '') }));
+  return (await findSources(withData, { readers, genome })).flat();
 }
 
 async function readInputs({ model }: Earlier, settings: Options, context: StageContext): Promise<Dataset> {
@@ -54,7 +74,8 @@ async function readInputs({ model }: Earlier, settings: Options, context: StageC
   const engine = openEngine(context);
   const sheetFiles: object[] = [];
   const expected = batchKey === undefined ? [] : [batchKey];
-  const sheet = metadata && (await readSheet(metadata, { expected, signal, note, onFile: (file) => void sheetFiles.push(file) }));
+  const sheet =
+    metadata && (await readSheet(metadata, { expected, signal, note, onFile: (file) => void sheetFiles.push(file) }));
   const read = await readSources(await sourcesOf(settings), { layer, transpose, genome }, engine, context);
   context.record({ inputs: [...read.files, ...sheetFiles] });
 
@@ -73,7 +94,8 @@ async function readInputs({ model }: Earlier, settings: Options, context: StageC
 
 const stage = defineStage({
   name: 'read',
-  description: 'Reads tables, 10x folders, Cell Ranger .h5 and .h5ad files into batches, and matches their genes by name.',
+  description:
+    'Reads tables, 10x folders, Cell Ranger .h5 and .h5ad files into batches, and matches their genes by name.',
   options,
   needs: [],
   gives: ['counts', 'cells', 'genes', 'batches'],
@@ -91,10 +113,32 @@ const stage = defineStage({
   run: (earlier: object, settings, context): Promise<Dataset> => readInputs(earlier, settings, context),
 });
 
-export type ReadOptions = Omit<z.input<typeof options>, 'inputs'>;
+export type ReadOptions = Omit<z.input<typeof options>, 'inputs' | 'inMemory'>;
+
+export type Inputs =
+  | readonly (
+      string | { readonly name: string; readonly path: string } | { readonly name: string; readonly data: BatchData }
+    )[]
+  | Readonly<Record<string, string | BatchData>>;
+
+/** Data moves to an option of its own, where the summary names it and does not copy it. */
+function withDataApart(inputs: Inputs): object {
+  const inMemory = new Map<string, unknown>();
+  const standIn = (name: string, data: unknown): string => (inMemory.set(name, data), name);
+  const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+  if (!isObject(inputs)) return { inputs };
+  const paths = Array.isArray(inputs)
+    ? (inputs as { name: string; data?: unknown }[]).map((input) =>
+        input?.data ? { name: input.name, path: standIn(input.name, input.data) } : input,
+      )
+    : Object.fromEntries(
+        Object.entries(inputs).map(([name, input]) => [name, isObject(input) ? standIn(name, input) : input]),
+      );
+  return { inputs: paths, ...(inMemory.size > 0 && { inMemory }) };
+}
 
 export const read = Object.assign(
-  (inputs: z.input<typeof options>['inputs'], settings: ReadOptions = {}): Stage<object, Dataset> =>
-    stage({ ...settings, inputs }),
+  (inputs: Inputs, settings: ReadOptions = {}): Stage<object, Dataset> =>
+    stage({ ...settings, ...withDataApart(inputs) } as z.input<typeof options>),
   { definition: stage.definition },
 );

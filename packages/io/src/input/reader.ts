@@ -59,10 +59,18 @@ function checkShapes(data: BatchData, source: string): void {
   checkCount(cells, 'cells', source);
   checkCount(genes, 'genes', source);
   if (typeof matrix !== 'object' || !matrix) refuse('the matrix is missing');
-  if ('rows' in matrix && (matrix.rows !== cells || matrix.columns !== genes || matrix.values.length !== cells * genes)) {
-    refuse(`the matrix is ${matrix.rows} x ${matrix.columns} with ${matrix.values.length} values, for ${cells} cells and ${genes} genes`);
+  if (
+    'rows' in matrix &&
+    (matrix.rows !== cells || matrix.columns !== genes || matrix.values.length !== cells * genes)
+  ) {
+    refuse(
+      `the matrix is ${matrix.rows} x ${matrix.columns} with ${matrix.values.length} values, for ${cells} cells and ${genes} genes`,
+    );
   }
-  for (const [columns, length] of [[cellColumns, cells], [{ ...geneColumns, ...(geneIds && { geneIds }) }, genes]] as const) {
+  for (const [columns, length] of [
+    [cellColumns, cells],
+    [{ ...geneColumns, ...(geneIds && { geneIds }) }, genes],
+  ] as const) {
     for (const [name, column] of Object.entries(columns ?? {})) {
       if (column.length !== length) refuse(`${name} has ${column.length} values, not ${length}`);
     }

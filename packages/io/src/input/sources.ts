@@ -5,13 +5,15 @@ import { nameBatches, type Nameable } from './batch-names.js';
 import { explainReadError, readHead } from './bytes.js';
 import { findMatrices } from './find-matrices.js';
 import { formatOf, HDF5, MATRIX_MARKET, TABLE, type Format } from './formats.js';
-import type { Reader } from './reader.js';
+import type { BatchData, Reader } from './reader.js';
 import { sampleOfMatrix, tenxFilesOf } from './tenx/files.js';
 import { HEAD_BYTES } from './text/encoding.js';
 
 export interface Input {
   readonly name?: string;
   readonly path: string;
+  /** A batch that is in memory already. The path then only names it in messages. */
+  readonly data?: BatchData;
 }
 
 /** One matrix to read. An input is one source, or several if it is a folder of samples. */
@@ -44,8 +46,10 @@ async function describe(path: string, plugins: readonly Format[], known?: Format
   const status = await stat(path, { bigint: true });
   // A pipe can be read only once, so nobody may look at its head.
   const head = status.isFile() && (!known || plugins.length > 0) ? await readHead(path, HEAD_BYTES) : new Uint8Array(0);
-  const format = (await firstAccepting([...plugins, ...(known ? [] : [HDF5, MATRIX_MARKET])], path, head)) ?? known ?? TABLE;
-  const files = format === MATRIX_MARKET ? Object.values({ ...(await tenxFilesOf(path)) }) : status.isDirectory() ? [] : [path];
+  const format =
+    (await firstAccepting([...plugins, ...(known ? [] : [HDF5, MATRIX_MARKET])], path, head)) ?? known ?? TABLE;
+  const files =
+    format === MATRIX_MARKET ? Object.values({ ...(await tenxFilesOf(path)) }) : status.isDirectory() ? [] : [path];
   const sizes = await Promise.all(files.map(async (file) => (await stat(file)).size));
   const parts = resolve(path).split(sep);
   const sample = format === MATRIX_MARKET ? sampleOfMatrix(path) : undefined;
@@ -63,7 +67,14 @@ async function describe(path: string, plugins: readonly Format[], known?: Format
   };
 }
 
-async function expand({ name, path }: Input, { readers = [], genome }: Search): Promise<Found[]> {
+function inMemory(name: string, data: BatchData): Found {
+  const format = formatOf({ name: 'memory', accepts: () => true, read: () => data });
+  const naming = { given: name, usual: name, parts: [name], identity: `memory:${name}` };
+  return { path: name, format, isBuiltIn: false, wasFound: false, files: [], bytes: 0, ...naming };
+}
+
+async function expand({ name, path, data }: Input, { readers = [], genome }: Search): Promise<Found[]> {
+  if (data) return [inMemory(path, data)];
   const plugins = readers.map(formatOf);
   if (!(await stat(path)).isDirectory() || (await firstAccepting(plugins, path, new Uint8Array(0)))) {
     return [{ ...(await describe(path, plugins)), given: name }];
@@ -77,11 +88,21 @@ async function expand({ name, path }: Input, { readers = [], genome }: Search): 
     const hasPrefix = one.format === MATRIX_MARKET && sampleOfMatrix(one.path) !== '';
     const own = resolve(path).split(sep);
     if (found.length === 1) {
-      return { ...one, given: name, wasFound: below !== '' || one.format === HDF5, ...(!hasPrefix && { usual: own[own.length - 1], parts: own }) };
+      return {
+        ...one,
+        given: name,
+        wasFound: below !== '' || one.format === HDF5,
+        ...(!hasPrefix && { usual: own[own.length - 1], parts: own }),
+      };
     }
     const usual = hasPrefix || below === '' ? one.usual : below;
     const isUnique = found.filter((other) => relative(path, dirname(other.path)).split(sep)[0] === usual).length < 2;
-    return { ...one, wasFound: true, usual, given: name && `${name}_${isUnique ? usual : one.parts.slice(own.length).join('_')}` };
+    return {
+      ...one,
+      wasFound: true,
+      usual,
+      given: name && `${name}_${isUnique ? usual : one.parts.slice(own.length).join('_')}`,
+    };
   });
 }
 

@@ -13,7 +13,7 @@ import {
 } from '@unbatch/core';
 import { z } from 'zod';
 import { readSafetensors } from '../bulk/safetensors.js';
-import { assemble } from '../input/assemble.js';
+import { assemble } from '../input/index.js';
 import { openEngine } from '../store/spilling-store.js';
 import { decodeSample, SAMPLE_FORMAT } from './sample-file.js';
 
@@ -63,10 +63,15 @@ export const readSamples = defineStage({
       const { entries, ...sample } = decodeSample(await readSafetensors(source, SAMPLE_FORMAT));
       const { batch, cellNames, genes } = sample;
       const stored = await store(engine, { ...sample, entries });
-      parsed.push({ name: batch.name, source, stored, cellNames, geneNames: genes.names, geneIds: genes.ids });
+      parsed.push({ name: batch.name, source, stored, cellNames, geneNames: genes.names, geneAliases: genes.ids });
       context.progress(samples.push(sample) / paths.length);
     }
-    const data = await assemble(parsed, 'auto', engine, context);
+    const data = await assemble(
+      parsed,
+      samples.map(({ batch }) => batch.values),
+      engine,
+      context,
+    );
     const { detected, variance } = pooled(data, samples);
     const minGenes = samples.reduce((least, sample) => Math.min(least, sample.minGenes), Infinity);
     context.record({ inputs: paths.map((path) => ({ path })), filter: { minCells, minGenes } });

@@ -23,7 +23,9 @@ function identityOf(path: string, look: typeof statSync): string | undefined {
 
 /** A test of whether a path leads to an input of the run. */
 export function inputTest({ summary }: Run): (path: string) => boolean {
-  const listed = Array.isArray(summary.inputs) ? (summary.inputs as { path?: unknown }[]).map((input) => input.path) : [];
+  const listed = Array.isArray(summary.inputs)
+    ? (summary.inputs as { path?: unknown }[]).map((input) => input.path)
+    : [];
   const paths = [...(protectedFiles.get(summary) ?? []), ...listed.filter((path) => typeof path === 'string')];
   const identities = new Set(paths.flatMap((path) => [identityOf(path, statSync), identityOf(path, lstatSync)]));
   identities.delete(undefined);

@@ -27,27 +27,36 @@ const OWN_GENE_COLUMNS = /^(index|gene|detected|selected|mean|variance|dropped|P
 
 /** An object puts keys such as "10" first, so the order is given apart. */
 const tableFrom = (...parts: Record<string, Column>[]): Table =>
-  table(Object.assign({}, ...parts) as object, parts.flatMap((part) => Object.keys(part)));
+  table(
+    Object.assign({}, ...parts) as object,
+    parts.flatMap((part) => Object.keys(part)),
+  );
 
 /** The columns that the inputs have about their genes, each from the first input that has it. */
-function broughtGeneColumns(batches: readonly NamedBatch[], { geneNames, columns }: SharedGenes): Record<string, Column> {
+function broughtGeneColumns(
+  batches: readonly NamedBatch[],
+  { geneNames, columns }: SharedGenes,
+): Record<string, Column> {
   const brought = new Map<string, Column>();
   batches.forEach(({ geneColumns }, batch) => {
     const news = [...(geneColumns ?? [])].filter(([name]) => !brought.has(name));
     if (news.length === 0) return;
     const rows = new Int32Array(geneNames.length).fill(-1);
-    for (let gene = columns[batch].length - 1; gene >= 0; gene--) if (columns[batch][gene] >= 0) rows[columns[batch][gene]] = gene;
+    for (let gene = columns[batch].length - 1; gene >= 0; gene--)
+      if (columns[batch][gene] >= 0) rows[columns[batch][gene]] = gene;
     const isWhole = !rows.includes(-1);
-    for (const [name, column] of news) brought.set(name, isWhole ? takeFrom(column, rows) : Array.from(rows, (row) => column[row] ?? null));
+    for (const [name, column] of news)
+      brought.set(name, isWhole ? takeFrom(column, rows) : Array.from(rows, (row) => column[row] ?? null));
   });
-  const isTaken = (heading: string) => (name: string) => OWN_GENE_COLUMNS.test(name) || (name !== heading && brought.has(name));
+  const isTaken = (heading: string) => (name: string) =>
+    OWN_GENE_COLUMNS.test(name) || (name !== heading && brought.has(name));
   return Object.fromEntries([...brought].map(([name, column]) => [freeName(name, isTaken(name)), column]));
 }
 
 /** Matches genes by name, stacks the batches, and tells what their values are. */
 export async function assemble(
   parsed: readonly NamedBatch[],
-  values: ValueKind | 'auto',
+  values: ValueKind | 'auto' | readonly ValueKind[],
   engine: Engine,
   context: Pick<StageContext, 'note' | 'warn'>,
   { ignoreGeneCase = false, genes: given }: GeneChoice = {},
@@ -56,11 +65,14 @@ export async function assemble(
   const { geneNames, geneAliases, columns } = shared;
   const stacked = parsed.map(({ stored }, batch) => ({ stored, columnOfGene: columns[batch] }));
   const counts = SparseMatrix.stack(engine, stacked, geneNames.length);
-  const isMitochondrial = geneNames.map((name, gene) => Number(/^mt-/i.test(name) || /^mt-/i.test(geneAliases?.[gene] ?? '')));
+  const isMitochondrial = geneNames.map((name, gene) =>
+    Number(/^mt-/i.test(name) || /^mt-/i.test(geneAliases?.[gene] ?? '')),
+  );
   const statistics = await statisticsOf(counts, isMitochondrial);
 
   const labels = parsed.map(({ name, source, places }) => (places ? `the batch ${name} of ${source}` : source));
-  const kinds = decideValueKinds(statistics.batches, labels, values, context.warn);
+  const kinds =
+    typeof values !== 'string' ? values : decideValueKinds(statistics.batches, labels, values, context.warn);
   const batches = parsed.map(({ name, stored, leftOut }, batch) => {
     const sizes = `${plural(stored.cellCount, 'cell')}, ${plural(stored.geneCount - (leftOut?.size ?? 0), 'gene')}`;
     context.note(`${name}: ${sizes}, ${VALUE_WORDS[kinds[batch]]}`);

@@ -36,7 +36,12 @@ function labelsOf(input: NamedBatch, key: string): { labels: string[]; groups: I
 }
 
 /** Makes a batch of each value of a column, in order of first appearance. Each cell keeps its place in the input. */
-export function splitByKey(inputs: readonly NamedBatch[], key: string, engine: Engine, note: (message: string) => void): NamedBatch[] {
+export function splitByKey(
+  inputs: readonly NamedBatch[],
+  key: string,
+  engine: Engine,
+  note: (message: string) => void,
+): NamedBatch[] {
   const plans = inputs.map((input) => labelsOf(input, key));
   const all = plans.flatMap(({ labels }) => labels);
   const recurs = new Set(all).size < all.length;
@@ -53,7 +58,10 @@ export function splitByKey(inputs: readonly NamedBatch[], key: string, engine: E
     }));
   });
   if (new Set(batches.map(({ name }) => name)).size < batches.length) {
-    throw new InputError(`the inputs' names and the values of "${key}" make one batch name twice.`, 'Rename an input, as NAME=PATH.');
+    throw new InputError(
+      `the inputs' names and the values of "${key}" make one batch name twice.`,
+      'Rename an input, as NAME=PATH.',
+    );
   }
   return batches;
 }

@@ -10,7 +10,11 @@ export function freeName(name: string, isTaken: (name: string) => boolean): stri
   return name === '' || name === '__proto__' || isTaken(name) ? freeName(`input_${name}`, isTaken) : name;
 }
 
-function idsOf(batches: readonly Cells[], names: readonly (readonly string[])[], warn: (message: string) => void): string[] {
+function idsOf(
+  batches: readonly Cells[],
+  names: readonly (readonly string[])[],
+  warn: (message: string) => void,
+): string[] {
   const ids: string[] = [];
   let mayClash = batches.some((a) => batches.some((b) => b.name.startsWith(`${a.name}_`)));
   batches.forEach(({ name, source }, batch) => {
@@ -23,7 +27,9 @@ function idsOf(batches: readonly Cells[], names: readonly (readonly string[])[],
     }
     if (repeated.size === 0) return;
     mayClash = true;
-    warn(`${source}: kept the cells of ${plural(repeated.size, 'repeated name')} apart, with numbered ids: ${listSome([...repeated])}.`);
+    warn(
+      `${source}: kept the cells of ${plural(repeated.size, 'repeated name')} apart, with numbered ids: ${listSome([...repeated])}.`,
+    );
   });
   if (!mayClash) return ids;
   const taken = new Set(ids);
@@ -43,7 +49,9 @@ function idsOf(batches: readonly Cells[], names: readonly (readonly string[])[],
 function joined(parts: readonly (Column | undefined)[], sizes: readonly number[]): Column {
   const [first] = parts;
   if (!ArrayBuffer.isView(first) || parts.some((part) => part?.constructor !== first.constructor)) {
-    return ([] as unknown[]).concat(...parts.map((part, at) => (part ? Array.from(part) : Array<null>(sizes[at]).fill(null))));
+    return ([] as unknown[]).concat(
+      ...parts.map((part, at) => (part ? Array.from(part) : Array<null>(sizes[at]).fill(null))),
+    );
   }
   const all = new (first.constructor as Float64ArrayConstructor)(sizes.reduce((sum, size) => sum + size, 0));
   parts.reduce((filled, part) => (all.set(part as Float64Array, filled), filled + part!.length), 0);
@@ -51,7 +59,10 @@ function joined(parts: readonly (Column | undefined)[], sizes: readonly number[]
 }
 
 /** The columns that name the cells, and apart from them those that the inputs brought. */
-export function cellColumnsOf(batches: readonly Cells[], warn: (message: string) => void): { own: Record<string, Column>; brought: Record<string, Column> } {
+export function cellColumnsOf(
+  batches: readonly Cells[],
+  warn: (message: string) => void,
+): { own: Record<string, Column>; brought: Record<string, Column> } {
   const names = batches.map(({ cellNames }) => namesOf(cellNames));
   const sizes = names.map(({ length }) => length);
   const id = idsOf(batches, names, warn);
@@ -66,9 +77,13 @@ export function cellColumnsOf(batches: readonly Cells[], warn: (message: string)
   const headings = new Set(batches.flatMap(({ cellColumns }) => [...(cellColumns?.keys() ?? [])]));
   const brought: Record<string, Column> = {};
   for (const heading of headings) {
-    const column = joined(batches.map(({ cellColumns }) => cellColumns?.get(heading)), sizes);
+    const column = joined(
+      batches.map(({ cellColumns }) => cellColumns?.get(heading)),
+      sizes,
+    );
     if (Object.hasOwn(own, heading) && own[heading].every((value, cell) => value === String(column[cell]))) continue;
-    brought[freeName(heading, (name) => OWN_CELL_COLUMNS.includes(name) || (name !== heading && headings.has(name)))] = column;
+    brought[freeName(heading, (name) => OWN_CELL_COLUMNS.includes(name) || (name !== heading && headings.has(name)))] =
+      column;
   }
   return { own: { index, ...own }, brought };
 }

@@ -28,13 +28,19 @@ const areEqual = (a: readonly string[] = [], b: readonly string[] = []): boolean
  * An Ensembl id decides where both sides have one, since symbols change between annotations. Otherwise names are
  * compared, or whichever of names and aliases the two sides have in common. Versions of ids and R's mangling are ignored.
  */
-export function matchGenes(own: GeneNames, target: GeneNames, { ignoreCase = false }: { ignoreCase?: boolean } = {}): Int32Array {
+export function matchGenes(
+  own: GeneNames,
+  target: GeneNames,
+  { ignoreCase = false }: { ignoreCase?: boolean } = {},
+): Int32Array {
   if (areEqual(own.geneNames, target.geneNames)) return lookUp(own.geneNames, target.geneNames, withoutVersion);
   const upper = (name: string): string => withoutVersion(name).toUpperCase();
   const pairs = [own.geneNames, own.geneAliases].flatMap((left, side) =>
     // Two lists of aliases may agree by chance, as row numbers do.
     (side === 0 ? [target.geneNames, target.geneAliases] : [target.geneNames]).flatMap((right) =>
-      left && right ? [{ left, right, shared: countMatched(lookUp(left, right, ignoreCase ? upper : withoutVersion)) }] : [],
+      left && right
+        ? [{ left, right, shared: countMatched(lookUp(left, right, ignoreCase ? upper : withoutVersion)) }]
+        : [],
     ),
   );
   const { left, right } = pairs.reduce((best, pair) => (pair.shared > best.shared ? pair : best));

@@ -35,16 +35,31 @@ function joinsOf(sheet: Table, inputs: readonly Cells[]): Join[] {
     ...ofCells.flatMap((cell) =>
       naming
         .filter((input) => input !== cell)
-        .map((input) => ({ headings: [cell], keys: column(cell).map((name, row) => `${column(input)[row]}_${name}`), wanted: ids })),
+        .map((input) => ({
+          headings: [cell],
+          keys: column(cell).map((name, row) => `${column(input)[row]}_${name}`),
+          wanted: ids,
+        })),
     ),
     ...ofCells.map((cell) => ({ headings: [cell], keys: column(cell), wanted: ids })),
-    ...ofCells.map((cell) => ({ headings: [cell], keys: column(cell), wanted: forCells((_, name) => name), isBare: true })),
+    ...ofCells.map((cell) => ({
+      headings: [cell],
+      keys: column(cell),
+      wanted: forCells((_, name) => name),
+      isBare: true,
+    })),
     ...naming.map((input) => ({ headings: [input], keys: column(input), wanted: forCells((name) => name) })),
   ];
 }
 
 /** Two rows with one key must say the same, and one row must not stand for cells of two inputs. */
-function refuseAmbiguity(sheet: Table, path: string, { keys, isBare }: Join, rows: Int32Array, inputCount: number): void {
+function refuseAmbiguity(
+  sheet: Table,
+  path: string,
+  { keys, isBare }: Join,
+  rows: Int32Array,
+  inputCount: number,
+): void {
   const uses = new Uint32Array(keys.length);
   for (const row of rows) uses[row]++;
   const first = new Map<string, number>();
@@ -52,9 +67,15 @@ function refuseAmbiguity(sheet: Table, path: string, { keys, isBare }: Join, row
   keys.forEach((key, row) => {
     const earlier = first.get(key) ?? first.set(key, row).get(key)!;
     const isShared = isBare && inputCount > 1 && uses[row] > 1;
-    if (!isShared && (earlier === row || uses[earlier] === 0 || columns.every((column) => column[row] === column[earlier]))) return;
+    if (
+      !isShared &&
+      (earlier === row || uses[earlier] === 0 || columns.every((column) => column[row] === column[earlier]))
+    )
+      return;
     throw new InputError(
-      isShared ? `${path} names the cell "${key}", which several inputs have.` : `${path} has different rows for "${key}".`,
+      isShared
+        ? `${path} names the cell "${key}", which several inputs have.`
+        : `${path} has different rows for "${key}".`,
       'Give each cell one row. Where a barcode recurs, add a column "batch" with the name of its input.',
     );
   });
@@ -62,13 +83,20 @@ function refuseAmbiguity(sheet: Table, path: string, { keys, isBare }: Join, row
 
 /** Numbers become numbers only where that changes no text: "007" and "1.10" stay as they are. */
 function typed(values: string[]): Column {
-  const isNumeric = values.every((value) => /^(|NA)$/.test(value) || (String(Number(value)) === value && Number.isFinite(Number(value))));
+  const isNumeric = values.every(
+    (value) => /^(|NA)$/.test(value) || (String(Number(value)) === value && Number.isFinite(Number(value))),
+  );
   const isDecimal = isNumeric && values.some((value) => /\d/.test(value));
   return isDecimal ? Float64Array.from(values, (value) => (value === '' ? NaN : Number(value))) : values;
 }
 
 /** Adds a sheet's columns to the cells. The sheet has a row for each cell, or one for each input. */
-export function withMetadata<Input extends Cells>(inputs: readonly Input[], sheet: Table, path: string, note: (message: string) => void): Input[] {
+export function withMetadata<Input extends Cells>(
+  inputs: readonly Input[],
+  sheet: Table,
+  path: string,
+  note: (message: string) => void,
+): Input[] {
   let best: { join: Join; rows: Int32Array; found: number; notes: string[] } | undefined;
   for (const join of joinsOf(sheet, inputs)) {
     const notes: string[] = [];
@@ -81,7 +109,9 @@ export function withMetadata<Input extends Cells>(inputs: readonly Input[], shee
   }
   const { join, rows, found, notes } = best!;
   if (found < rows.length) {
-    const missing = inputs.flatMap(({ cellNames, name }) => namesOf(cellNames).map((cell) => `${cell} of ${name}`)).filter((_, cell) => rows[cell] < 0);
+    const missing = inputs
+      .flatMap(({ cellNames, name }) => namesOf(cellNames).map((cell) => `${cell} of ${name}`))
+      .filter((_, cell) => rows[cell] < 0);
     throw new InputError(
       `${path} has no row for ${formatCount(missing.length)} of ${plural(rows.length, 'cell')}, such as ${listSome(missing.slice(0, 2))}.`,
       `Its column "${join.headings[0]}" has names like ${listSome(Array.from(columnIn<string>(sheet, join.headings[0])).slice(0, 2))}.`,

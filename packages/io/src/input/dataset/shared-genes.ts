@@ -79,7 +79,8 @@ function matchAll(batches: readonly NamedBatch[], target: Side, ignoreCase: bool
     const own = { ...usableNames(batch), source: batch.source };
     const places = matchGenes(own, target, { ignoreCase });
     const shared = new Set(places).add(-1).size - 1;
-    if (shared < LEAST_SHARED_GENES * targetCount) checkOverlap(own, target, shared, Math.min(distinct(own), targetCount), ignoreCase);
+    if (shared < LEAST_SHARED_GENES * targetCount)
+      checkOverlap(own, target, shared, Math.min(distinct(own), targetCount), ignoreCase);
     known.set(batch.geneNames, places);
     return places;
   });
@@ -97,7 +98,9 @@ export function sharedGenes(batches: readonly NamedBatch[], ignoreCase: boolean,
   const target = { ...usableNames(pivot), source: pivot.source };
   const firstOfName = matchGenes(target, target);
   const matched = matchAll(batches, target, ignoreCase);
-  const lists = new Map([...new Set(matched)].map((places) => [places, places.map((place) => firstOfName[place] ?? -1)]));
+  const lists = new Map(
+    [...new Set(matched)].map((places) => [places, places.map((place) => firstOfName[place] ?? -1)]),
+  );
   const sets = [...lists.values()].map((places) => new Set(places));
   const shared = [...sets[0]].filter((place) => place >= 0 && sets.every((set) => set.has(place)));
   if (shared.length === 0) {
@@ -105,7 +108,9 @@ export function sharedGenes(batches: readonly NamedBatch[], ignoreCase: boolean,
   }
   const columnOfPlace = new Int32Array(firstOfName.length).fill(-1);
   shared.forEach((place, column) => (columnOfPlace[place] = column));
-  const columnsOfList = new Map([...lists].map(([key, places]) => [key, places.map((place) => columnOfPlace[place] ?? -1)]));
+  const columnsOfList = new Map(
+    [...lists].map(([key, places]) => [key, places.map((place) => columnOfPlace[place] ?? -1)]),
+  );
   const columns = matched.map((places) => columnsOfList.get(places)!);
   let hasOtherVersions = false;
   for (const places of lists.keys()) {
@@ -113,9 +118,16 @@ export function sharedGenes(batches: readonly NamedBatch[], ignoreCase: boolean,
     const { geneNames } = usableNames(batch);
     const lost = columnsOfList.get(places)!.filter((column, gene) => column < 0 && geneNames[gene]).length;
     if (lost > 0) {
-      note(`${batch.source}: lost ${formatCount(lost)} of ${plural(geneNames.filter(Boolean).length, 'gene')} that not every batch has`);
+      note(
+        `${batch.source}: lost ${formatCount(lost)} of ${plural(geneNames.filter(Boolean).length, 'gene')} that not every batch has`,
+      );
     }
-    hasOtherVersions ||= places.some((place, gene) => place >= 0 && geneNames[gene] !== target.geneNames[place] && withoutVersion(geneNames[gene]) === withoutVersion(target.geneNames[place]));
+    hasOtherVersions ||= places.some(
+      (place, gene) =>
+        place >= 0 &&
+        geneNames[gene] !== target.geneNames[place] &&
+        withoutVersion(geneNames[gene]) === withoutVersion(target.geneNames[place]),
+    );
   }
   if (hasOtherVersions) note('matched Ensembl ids without their version suffixes');
   const { geneNames, geneAliases } = target;

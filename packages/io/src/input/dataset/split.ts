@@ -20,11 +20,17 @@ export function takeFrom(column: Column, rows: Int32Array): Column {
 }
 
 /** Makes one matrix of each list of ascending cells. The matrix that they come from leaves the store. */
-export function splitCells<Batch extends ParsedBatch>(batch: Batch, groups: readonly Int32Array[], engine: Engine): Batch[] {
+export function splitCells<Batch extends ParsedBatch>(
+  batch: Batch,
+  groups: readonly Int32Array[],
+  engine: Engine,
+): Batch[] {
   const { stored, cellNames, cellColumns = [] } = batch;
   const groupOfCell = new Int32Array(stored.cellCount).fill(-1);
   const newCell = new Uint32Array(stored.cellCount);
-  groups.forEach((cells, group) => cells.forEach((cell, place) => ([groupOfCell[cell], newCell[cell]] = [group, place])));
+  groups.forEach((cells, group) =>
+    cells.forEach((cell, place) => ([groupOfCell[cell], newCell[cell]] = [group, place])),
+  );
   const writers = groups.map(() => new BlockWriter(engine.store));
   let block = 0;
   for (const records of blocksOf(stored, engine)) {
@@ -59,6 +65,8 @@ export function withoutEmptyBarcodes(batch: NamedBatch, engine: Engine, note: (m
   for (const records of blocksOf(stored, engine)) forEachRecord(records, (cell) => void used.push(cell));
   const empty = stored.cellCount - used.length;
   if (empty <= MOST_LISTED_EMPTY_CELLS || used.length === 0) return batch;
-  note(`${batch.source}: passed over ${formatCount(empty)} of ${formatCount(stored.cellCount)} barcodes that have no counts`);
+  note(
+    `${batch.source}: passed over ${formatCount(empty)} of ${formatCount(stored.cellCount)} barcodes that have no counts`,
+  );
   return splitCells(batch, [Int32Array.from(used)], engine)[0];
 }

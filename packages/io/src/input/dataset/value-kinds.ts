@@ -3,7 +3,12 @@ import { InputError, type ValueKind, type ValueRange } from '@unbatch/core';
 /** No logarithm of an expression value comes near this, and the top of any linear scale is far above it. */
 const LARGEST_LOG_VALUE = 30;
 
-export const VALUE_WORDS = { counts: 'counts', linear: 'linear values, such as TPM', log: 'log-normalised values', scaled: 'scaled values' };
+export const VALUE_WORDS = {
+  counts: 'counts',
+  linear: 'linear values, such as TPM',
+  log: 'log-normalised values',
+  scaled: 'scaled values',
+};
 
 export function kindOfValues({ least, most, hasFractions }: ValueRange): ValueKind | 'scaled' {
   return least < 0 ? 'scaled' : !hasFractions ? 'counts' : most < LARGEST_LOG_VALUE ? 'log' : 'linear';
@@ -31,7 +36,9 @@ export function decideValueKinds(
     }
     if (seen[batch] === 'scaled' && given !== 'log') throw scaledProblem(label, range);
     if (given !== 'auto' && (given === 'log' ? range.most >= LARGEST_LOG_VALUE : seen[batch] === 'log')) {
-      warn(`${label} is taken as ${VALUE_WORDS[given]}, as --values says, but seems to hold ${VALUE_WORDS[seen[batch]]}.`);
+      warn(
+        `${label} is taken as ${VALUE_WORDS[given]}, as --values says, but seems to hold ${VALUE_WORDS[seen[batch]]}.`,
+      );
     }
   });
   if (given !== 'auto') return seen.map(() => given);

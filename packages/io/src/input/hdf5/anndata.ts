@@ -31,7 +31,8 @@ function placeOf(file: Hdf5File, name: string): MatrixPlace & { shape: number[] 
   if (file.isDataset(name)) return { name, form: 'dense', shape: file.describe(name).shape };
   const encoding = file.attribute(name, 'encoding-type') ?? file.attribute(name, 'h5sparse_format');
   const shape = file.attribute(name, 'shape') ?? file.attribute(name, 'h5sparse_shape');
-  const isShape = Array.isArray(shape) && shape.length === 2 && shape.every((size) => Number.isInteger(size) && size >= 0);
+  const isShape =
+    Array.isArray(shape) && shape.length === 2 && shape.every((size) => Number.isInteger(size) && size >= 0);
   if (typeof encoding !== 'string' || !/^cs[rc]/.test(encoding) || !isShape) {
     throw file.damaged(`${name} is not a dense, CSR or CSC matrix`);
   }
@@ -61,11 +62,20 @@ function findCounts(file: Hdf5File, layers: readonly Layer[]): Layer | undefined
 
 function chooseLayer(file: Hdf5File, { layer: wanted, note }: ReadContext): Layer {
   const layers = layersOf(file);
-  const labels = listSome(layers.map(({ label }) => label), 20);
+  const labels = listSome(
+    layers.map(({ label }) => label),
+    20,
+  );
   if (layers.length === 0) {
-    throw new InputError(`${file.path} holds no matrix: it has no X, no layers and no raw.`, 'Save it again with the counts in X.');
+    throw new InputError(
+      `${file.path} holds no matrix: it has no X, no layers and no raw.`,
+      'Save it again with the counts in X.',
+    );
   }
-  const chosen = wanted === undefined ? findCounts(file, layers) : layers.find(({ label, name }) => wanted === label || wanted === name);
+  const chosen =
+    wanted === undefined
+      ? findCounts(file, layers)
+      : layers.find(({ label, name }) => wanted === label || wanted === name);
   if (!chosen) {
     throw new InputError(
       wanted === undefined ? `${file.path} has no X.` : `${file.path} has no layer "${wanted}".`,

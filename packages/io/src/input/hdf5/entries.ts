@@ -22,13 +22,20 @@ const inChunks = (wanted: number, chunk: number): number => chunk * Math.max(1, 
 
 type Piece = Triplets & { readonly done: number };
 
-function* sparsePieces(file: Hdf5File, { name, form }: MatrixPlace, cellCount: number, geneCount: number): Generator<Piece> {
+function* sparsePieces(
+  file: Hdf5File,
+  { name, form }: MatrixPlace,
+  cellCount: number,
+  geneCount: number,
+): Generator<Piece> {
   const [majors, minors] = form === 'by cell' ? [cellCount, geneCount] : [geneCount, cellCount];
   const [data, indices, indptr] = ['data', 'indices', 'indptr'].map((part) => `${name}/${part}`);
   if (file.lengthOf(indptr) !== majors + 1) throw file.damaged(`${indptr} does not fit ${formatCount(majors)} names`);
   const starts = file.numbers(indptr);
   const total = starts[majors];
-  const ascends = starts.every((start, at) => (at === 0 ? start === 0 : Number.isInteger(start) && start >= starts[at - 1]));
+  const ascends = starts.every((start, at) =>
+    at === 0 ? start === 0 : Number.isInteger(start) && start >= starts[at - 1],
+  );
   if (!ascends || file.lengthOf(data) !== total || file.lengthOf(indices) !== total) {
     throw file.damaged(`${indptr} does not match the entries of ${name}`);
   }
@@ -42,7 +49,9 @@ function* sparsePieces(file: Hdf5File, { name, form }: MatrixPlace, cellCount: n
       const inner = given instanceof Int32Array ? given : new Int32Array(given);
       for (let i = 0; i < inner.length; i++) {
         if (inner[i] >>> 0 < minors && inner[i] === given[i]) continue;
-        throw file.damaged(`${indices} holds ${given[i]}, and there are ${formatCount(minors)} ${form === 'by cell' ? 'genes' : 'cells'}`);
+        throw file.damaged(
+          `${indices} holds ${given[i]}, and there are ${formatCount(minors)} ${form === 'by cell' ? 'genes' : 'cells'}`,
+        );
       }
       const outer = new Int32Array(inner.length);
       const first = start + at;
@@ -60,7 +69,11 @@ function* sparsePieces(file: Hdf5File, { name, form }: MatrixPlace, cellCount: n
 
 function* entriesOfTile(tile: Numbers, firstCell: number, firstGene: number, width: number): Generator<Triplets> {
   for (let at = 0; at < tile.length;) {
-    const [cells, genes, values] = [new Int32Array(PIECE_ENTRIES), new Int32Array(PIECE_ENTRIES), new Float32Array(PIECE_ENTRIES)];
+    const [cells, genes, values] = [
+      new Int32Array(PIECE_ENTRIES),
+      new Int32Array(PIECE_ENTRIES),
+      new Float32Array(PIECE_ENTRIES),
+    ];
     let count = 0;
     for (; at < tile.length && count < PIECE_ENTRIES; at++) {
       if (tile[at] === 0) continue;
@@ -81,21 +94,28 @@ function* densePieces(file: Hdf5File, name: string, cellCount: number, geneCount
     for (let gene = 0; gene < geneCount; gene += geneStep) {
       const endGene = Math.min(geneCount, gene + geneStep);
       const tile = file.numbers(name, [cell, endCell], [gene, endGene]);
-      for (const piece of entriesOfTile(tile, cell, gene, endGene - gene)) yield { ...piece, done: endCell / cellCount };
+      for (const piece of entriesOfTile(tile, cell, gene, endGene - gene))
+        yield { ...piece, done: endCell / cellCount };
     }
   }
 }
 
 /** Some values from the start of a matrix, to tell counts from the rest. */
 export function firstValues(file: Hdf5File, { name, form }: MatrixPlace): Numbers {
-  if (form !== 'dense') return file.numbers(`${name}/data`, [0, Math.min(PIECE_ENTRIES, file.lengthOf(`${name}/data`))]);
+  if (form !== 'dense')
+    return file.numbers(`${name}/data`, [0, Math.min(PIECE_ENTRIES, file.lengthOf(`${name}/data`))]);
   const [cells, genes] = file.describe(name).shape;
   const width = Math.min(genes, PIECE_ENTRIES);
   return file.numbers(name, [0, Math.min(cells, Math.ceil(PIECE_ENTRIES / Math.max(1, width)))], [0, width]);
 }
 
 /** Streams a matrix into the store, a slice at a time. */
-export async function storeHdf5Matrix(file: Hdf5File, place: MatrixPlace, { cellNames, geneNames }: Names, context: ReadContext): Promise<StoredMatrix> {
+export async function storeHdf5Matrix(
+  file: Hdf5File,
+  place: MatrixPlace,
+  { cellNames, geneNames }: Names,
+  context: ReadContext,
+): Promise<StoredMatrix> {
   const [cellCount, geneCount] = [cellNames.length, geneNames.length];
   function* checked(pieces: Iterable<Piece>): Generator<Triplets> {
     let reported = 0;
@@ -113,6 +133,9 @@ export async function storeHdf5Matrix(file: Hdf5File, place: MatrixPlace, { cell
       yield piece;
     }
   }
-  const pieces = place.form === 'dense' ? densePieces(file, place.name, cellCount, geneCount) : sparsePieces(file, place, cellCount, geneCount);
+  const pieces =
+    place.form === 'dense'
+      ? densePieces(file, place.name, cellCount, geneCount)
+      : sparsePieces(file, place, cellCount, geneCount);
   return storeTriplets(context.engine, { cellCount, geneCount }, checked(pieces));
 }

@@ -5,7 +5,8 @@ import { resolve } from 'node:path';
 import { checkHeap, LIMITS } from '../limits.js';
 import { hdf5Cause, loadHdf5 } from './library.js';
 
-export type Numbers = Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+export type Numbers =
+  Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
 
 const NAMES_PER_SLICE = 1 << 16;
 /** A data set may declare any size and store nothing, so sizes are held against the file's. */
@@ -33,7 +34,11 @@ export class Hdf5File {
 
   static async open(path: string): Promise<Hdf5File> {
     const [library, { size }] = await Promise.all([loadHdf5(), stat(path)]);
-    return new Hdf5File(path, size, guarded(path, () => new library.File(resolve(path), 'r')));
+    return new Hdf5File(
+      path,
+      size,
+      guarded(path, () => new library.File(resolve(path), 'r')),
+    );
   }
 
   close(): void {
@@ -93,9 +98,12 @@ export class Hdf5File {
   }
 
   numbers(name: string, ...ranges: [start: number, end: number][]): Numbers {
-    const numbers = asNumbers(this.slice(name, ...(ranges.length > 0 ? ranges : [[0, this.lengthOf(name)] as [number, number]])));
+    const numbers = asNumbers(
+      this.slice(name, ...(ranges.length > 0 ? ranges : [[0, this.lengthOf(name)] as [number, number]])),
+    );
     const count = ranges.reduce((product, [start, end]) => product * (end - start), 1);
-    if (!numbers || (ranges.length > 0 && numbers.length !== count)) throw this.damaged(`${name} does not hold numbers`);
+    if (!numbers || (ranges.length > 0 && numbers.length !== count))
+      throw this.damaged(`${name} does not hold numbers`);
     return numbers;
   }
 

@@ -17,7 +17,9 @@ function plainColumn(file: Hdf5File, name: string): Column {
   if (!asNumbers(file.slice(name, [0, Math.min(1, length)]))) return file.list(name);
   const numbers = file.numbers(name);
   // An integer past 2^53 is an id, which a double would round.
-  return numbers.some((value) => Math.abs(value) > Number.MAX_SAFE_INTEGER) ? file.list(name).map(withoutBigInt) : numbers;
+  return numbers.some((value) => Math.abs(value) > Number.MAX_SAFE_INTEGER)
+    ? file.list(name).map(withoutBigInt)
+    : numbers;
 }
 
 function decoded(file: Hdf5File, codes: Column, categories: string): Column {
@@ -55,7 +57,8 @@ function compoundFrame(file: Hdf5File, name: string): Frame {
 /** Reads a frame that must have `length` rows. */
 export function readFrame(file: Hdf5File, name: string, length: number, noun: 'cells' | 'genes'): Frame {
   checkCount(length, noun, file.path);
-  const misfit = (part: string): Error => file.damaged(`${part} does not have one row for each of the ${length} ${noun}`);
+  const misfit = (part: string): Error =>
+    file.damaged(`${part} does not have one row for each of the ${length} ${noun}`);
   if (file.isDataset(name)) {
     if (file.lengthOf(name) !== length) throw misfit(name);
     return compoundFrame(file, name);

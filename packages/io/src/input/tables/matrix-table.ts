@@ -15,12 +15,18 @@ function chooseCellsInRows(layout: Layout, path: string, { transpose, note, warn
   const told = namesSayCellsInRows(layout);
   if (transpose === undefined && told) note(`${path}: the names show that cells are in rows and genes in columns`);
   if (transpose !== undefined && told === !transpose) {
-    warn(`${path} is read with ${transpose ? 'cells' : 'genes'} in rows, as asked, but its names suggest the opposite.`);
+    warn(
+      `${path} is read with ${transpose ? 'cells' : 'genes'} in rows, as asked, but its names suggest the opposite.`,
+    );
   }
   return transpose ?? told ?? false;
 }
 
-async function readWide(reader: LineReader, layout: Layout, context: ReadContext): Promise<Omit<ParsedBatch, 'source'>> {
+async function readWide(
+  reader: LineReader,
+  layout: Layout,
+  context: ReadContext,
+): Promise<Omit<ParsedBatch, 'source'>> {
   const { path } = reader;
   const { labelNames, nameColumn, columnNames } = layout;
   const cellsInRows = chooseCellsInRows(layout, path, context);
@@ -53,7 +59,9 @@ export function readTable(path: string, context: ReadContext): Promise<ParsedBat
           ...(await readLongForm(reader, layout, long, context)),
         }
       : await readWide(reader, layout, context);
-    const counters = batch.geneNames.flatMap((name, row) => (COUNTER.test(name) ? [[row, 'totals of reads'] as const] : []));
+    const counters = batch.geneNames.flatMap((name, row) =>
+      COUNTER.test(name) ? [[row, 'totals of reads'] as const] : [],
+    );
     return { source: path, ...batch, leftOut: new Map(counters) };
   });
 }

@@ -21,7 +21,10 @@ function genesOf(file: NameFile, start: number): Pick<ParsedBatch, 'geneNames' |
 }
 
 /** Reads a Matrix Market file with the lists of genes and barcodes that lie beside it. */
-export async function readTenx(matrix: string, { engine, watcher, transpose, note }: ReadContext): Promise<ParsedBatch> {
+export async function readTenx(
+  matrix: string,
+  { engine, watcher, transpose, note }: ReadContext,
+): Promise<ParsedBatch> {
   return withLines(matrix, watcher, async (lines) => {
     const header = await readMatrixMarketHeader(lines, matrix);
     const { rows, columns } = header;

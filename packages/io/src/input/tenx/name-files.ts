@@ -3,7 +3,7 @@ import type { FileWatcher } from '../bytes.js';
 import { checkHeap, checkIdleLines } from '../limits.js';
 import { withLines } from '../lines.js';
 import type { NameList } from '../parsed.js';
-import { isBlank, splitFields } from '../tables/fields.js';
+import { isBlank, splitFields, unquote } from '../tables/fields.js';
 
 const LINES_PER_PAGE = 1 << 12;
 
@@ -47,7 +47,8 @@ export class NameFile {
   fields(line: number): string[] {
     const page = Math.floor(line / LINES_PER_PAGE);
     if (page !== this.#open.page) this.#open = { page, lines: this.#pages[page].split('\n') };
-    return splitFields(this.#open.lines[line % LINES_PER_PAGE], this.#separator);
+    const text = this.#open.lines[line % LINES_PER_PAGE];
+    return text.includes(this.#separator) ? splitFields(text, this.#separator) : [unquote(text)];
   }
 
   /** Whether the first line is a header, such as R's "x" or pandas' "0", and not a name. */
