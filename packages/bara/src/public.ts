@@ -7,3 +7,4 @@ export { accuracy, balancedAccuracy, matthewsCorrelation } from './metrics.js';
 export { optimize, type OptimizeOptions, type OptimizeResult } from './optimize.js';
 export type { Reference, Samples } from './samples.js';
 export { baraAdjust, baraClassify, baraFit, baraOptimize } from './stages.js';
+export * from './plots/index.js';

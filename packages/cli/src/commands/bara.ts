@@ -1,5 +1,6 @@
+import { baraReview } from '@unbatch/bara';
 import { InputError, type Stage } from '@unbatch/core';
-import { baraWrite } from '@unbatch/io';
+import { baraWrite, report } from '@unbatch/io';
 import type { Argv, Options } from 'yargs';
 import { SUBCOMMANDS, type Subcommand } from '../bara/subcommands.js';
 import type { Arguments, Command } from '../command.js';
@@ -26,7 +27,8 @@ function describeSubcommand(parser: Argv, { positionals, flags, examples }: Subc
 function writing(args: Arguments): Stage[] {
   if (args.out === undefined)
     throw new InputError('--out is missing.', 'Name a folder for the results, as in --out results.');
-  return [writer.stage(args, { force: args.force === true })];
+  const reporting = args.report === false ? [] : [baraReview(), report()];
+  return [writer.stage(args, { force: args.force === true }), ...reporting];
 }
 
 /** An imported function is named `module#export`, which is how a pipeline file refers to it. */

@@ -6,5 +6,5 @@ import type { Part } from './part.js';
 export const reporting: Part = {
   title: 'Results',
   flags: REPORT_FLAGS,
-  stages: (args) => (args.report === false ? [] : [review({}), report({})]),
+  stages: (args) => (args.report === false ? [] : [review(), report()]),
 };

@@ -80,7 +80,8 @@ export async function evaluateEmbedding(
   groups: CellGroups,
   { seed = 1, signal, onProgress, ...given }: EvaluationOptions = {},
 ): Promise<EmbeddingScores> {
-  const options = evaluationOptions.strict().parse(given);
+  const { data: options, error } = evaluationOptions.strict().safeParse(given);
+  if (!options) throw new InputError('the options of evaluateEmbedding are not valid.', z.prettifyError(error));
   check(embedding, groups);
   const search = { tf: await tensors(), signal };
   const random = new Random(seed, 'evaluate');

@@ -31,9 +31,13 @@ export function hasCategories({ values }: Colouring): boolean {
   return true;
 }
 
+/** What a plot's data holds for a point without a value. */
+export const blankOf = (colouring: Colouring): string | null =>
+  hasCategories(colouring) ? (colouring.missing ?? 'none') : null;
+
 /** The values of the given rows as a plot's data holds them. */
 export function drawnValues(colouring: Colouring, rows: ArrayLike<number>): (string | number | null)[] {
-  const none = hasCategories(colouring) ? (colouring.missing ?? 'none') : null;
+  const none = blankOf(colouring);
   return Array.from(rows, (row) => {
     const value = colouring.values[row];
     if (typeof value !== 'number') return value ?? none;
@@ -53,7 +57,7 @@ export function colourChannels(colouring: Colouring, drawn: readonly (string | n
     const high = sorted[Math.ceil(COLOUR_BAR_QUANTILE * (sorted.length - 1))] ?? 1;
     const scale = { scheme: 'viridis', domain: [low, high > low ? high : low + 1], clamp: true, nice: true };
     const condition = { test: 'datum.colour === null', value: MUTED };
-    const legend = { gradientLength: 140, gradientThickness: 12, titleOrient: 'right' };
+    const legend = { gradientLength: 140, gradientThickness: 12, gradientOpacity: 1 };
     return { channels: { color: { condition, field: 'colour', type: 'quantitative', title, scale, legend } } };
   }
   const all = colouring.categories ?? sortedCategories(colouring.values);

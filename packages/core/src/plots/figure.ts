@@ -21,11 +21,6 @@ export interface Figure {
   readonly axes?: readonly string[];
 }
 
-/** One view of a figure as a specification that stands alone. */
-export function specOf({ views, datasets }: Figure, view: number = 0): PlotSpec {
-  return { ...views[view].spec, ...(datasets && { datasets }) };
-}
-
 /** A figure with a single view, whose description is the caption. */
 export function figureOf(name: string, spec: PlotSpec): Figure {
   return { kind: 'figure', name, caption: spec.description as string, views: [{ label: name, spec }] };

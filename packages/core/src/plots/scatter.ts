@@ -1,23 +1,25 @@
 import { InputError } from '../errors.js';
 import type { FloatArray, Matrix } from '../matrix.js';
-import { colourChannels, drawnValues, type Colouring } from './colouring.js';
-import type { Figure, FigureView } from './figure.js';
-import { INK } from './palette.js';
+import { blankOf, colourChannels, drawnValues, type Colouring } from './colouring.js';
+import type { Figure, FigureView, PlotSpec } from './figure.js';
+import { INK, MUTED, shapeScale } from './palette.js';
 import { themed } from './theme.js';
 
 /** The same points in one or more states, side by side. */
 export interface Scatter {
-  readonly name: string;
   readonly caption: string;
   readonly panels: readonly { readonly title?: string; readonly points: Matrix<FloatArray> }[];
   /** The rows to draw, in this order. */
   readonly rows: ArrayLike<number>;
   /** The columns on offer. The first two are drawn. */
   readonly axes: readonly { readonly column: number; readonly title: string }[];
-  /** One view for each. */
   readonly colourings: readonly Colouring[];
   /** Shown on hovering. */
   readonly names?: ArrayLike<string>;
+  /** A second division of the points, shown by shape in every view. */
+  readonly shapes?: { readonly title: string; readonly values: readonly string[] };
+  /** Other points, the same in every panel, drawn in grey behind these. */
+  readonly backdrop?: { readonly label: string; readonly points: Matrix<FloatArray> };
   /** Points to draw a ring around. */
   readonly ringed?: { readonly label: string; readonly has: (row: number) => boolean };
   /** For layouts such as UMAP, whose coordinates mean nothing. */
@@ -44,7 +46,7 @@ function rounderFor({ panels, rows }: Scatter, column: number): (value: number) 
 }
 
 function panelSpec(scatter: Scatter, panel: number, channels: Record<string, unknown>): Record<string, unknown> {
-  const { ringed, names, unitless } = scatter;
+  const { ringed, names, shapes, backdrop, unitless } = scatter;
   const size = pointArea(scatter.rows.length);
   const position = (field: 'x' | 'y'): object => ({
     field,
@@ -53,12 +55,27 @@ function panelSpec(scatter: Scatter, panel: number, channels: Record<string, unk
     axis: { title: { expr: `axisTitles[${field}Axis]` }, ...(unitless && { labels: false, ticks: false }) },
   });
   const points = {
+    transform: [{ filter: '!datum.isBackdrop' }],
     mark: { type: 'point', filled: true, size, strokeWidth: 0, invalid: null },
     encoding: {
       ...channels,
+      ...(shapes && {
+        shape: {
+          field: 'shape',
+          title: shapes.title,
+          scale: shapeScale([...new Set(shapes.values)]),
+          legend: { symbolFillColor: INK },
+        },
+      }),
       opacity: { condition: { test: 'highlight === null || datum.colour === highlight', value: 0.75 }, value: 0.05 },
+      order: { field: 'depth', type: 'quantitative' },
       ...(names && { tooltip: { field: 'name' } }),
     },
+  };
+  const behind = backdrop && {
+    transform: [{ filter: 'datum.isBackdrop' }],
+    mark: { type: 'point', filled: true, size, strokeWidth: 0, opacity: 0.75 },
+    encoding: { fill: { datum: backdrop.label, scale: { range: [MUTED] }, legend: { title: null } } },
   };
   const rings = ringed && {
     transform: [{ filter: 'datum.ringed' }],
@@ -71,41 +88,73 @@ function panelSpec(scatter: Scatter, panel: number, channels: Record<string, unk
     height: PANEL_PIXELS,
     transform: ['x', 'y'].map((as) => ({ calculate: `datum.places[${panel}][${as}Axis]`, as })),
     encoding: { x: position('x'), y: position('y') },
-    layer: rings ? [points, rings] : [points],
+    layer: [behind, points, rings].filter(Boolean),
   };
 }
 
+interface Drawn {
+  readonly points: object[];
+  /** For each colouring, its row of panels. */
+  readonly strips: (Pick<FigureView, 'label' | 'categories'> & { readonly body: Record<string, unknown> })[];
+  /** What every specification of the scatter starts with. */
+  readonly head: Record<string, unknown>;
+}
+
 /** Users' names enter as data only. No expression is ever built from them. */
-export function scatterFigure(scatter: Scatter): Figure {
-  const { name, caption, panels, rows, axes, colourings, names, ringed } = scatter;
+function draw(scatter: Scatter): Drawn {
+  const { panels, rows, axes, colourings, names, shapes, backdrop, ringed } = scatter;
   const rounders = axes.map(({ column }) => rounderFor(scatter, column));
   const drawn = colourings.map((colouring) => drawnValues(colouring, rows));
-  const points = Array.from(rows, (row, place) => ({
+  const placeOf = ({ values, columns }: Matrix<FloatArray>, row: number): number[] =>
+    axes.map(({ column }, axis) => rounders[axis](values[row * columns + column]));
+  const points: object[] = Array.from(rows, (row, place) => ({
     ...(names && { name: names[row] }),
+    ...(shapes && { shape: shapes.values[row] }),
     ...(ringed?.has(row) && { ringed: true }),
     colours: drawn.map((values) => values[place]),
-    places: panels.map(({ points: { values, columns } }) =>
-      axes.map(({ column }, axis) => rounders[axis](values[row * columns + column])),
-    ),
+    places: panels.map(({ points }) => placeOf(points, row)),
   }));
+  for (let row = 0; backdrop && row < backdrop.points.rows; row++) {
+    points.push({ isBackdrop: true, colours: [], places: panels.map(() => placeOf(backdrop.points, row)) });
+  }
   const sharing = scatter.unitless ? 'independent' : 'shared';
-  const views = colourings.map((colouring, view): FigureView => {
+  const strips = colourings.map((colouring, view) => {
     const { channels, categories } = colourChannels(colouring, drawn[view]);
-    const spec = themed(caption, {
-      data: { name: 'points' },
-      params: [
-        { name: 'xAxis', value: 0 },
-        { name: 'yAxis', value: Math.min(1, axes.length - 1) },
-        { name: 'axisTitles', value: axes.map(({ title }) => title) },
-        { name: 'highlight', value: null },
+    const body = {
+      transform: [
+        { calculate: `datum.colours[${view}]`, as: 'colour' },
+        // Grey points go to the back and highlighted ones to the front. The rest keep their random order.
+        { calculate: `datum.colour === blanks[${view}] ? 0 : datum.colour === highlight ? 2 : 1`, as: 'depth' },
       ],
-      transform: [{ calculate: `datum.colours[${view}]`, as: 'colour' }],
       hconcat: panels.map((_, panel) => panelSpec(scatter, panel, channels)),
-      resolve: { scale: { x: sharing, y: sharing, shape: 'shared' } },
-    });
-    return { label: colouring.title, spec, categories };
+      resolve: { scale: { x: sharing, y: sharing, shape: 'shared', stroke: 'shared', fill: 'shared' } },
+    };
+    return { label: colouring.title, categories, body };
   });
+  const params = [
+    { name: 'xAxis', value: 0 },
+    { name: 'yAxis', value: Math.min(1, axes.length - 1) },
+    { name: 'axisTitles', value: axes.map(({ title }) => title) },
+    { name: 'blanks', value: colourings.map(blankOf) },
+    { name: 'highlight', value: null },
+  ];
+  return { points, strips, head: { data: { name: 'points' }, params } };
+}
+
+/** For a report: a view for each colouring, over the same points. */
+export function scatterFigure(name: string, scatter: Scatter): Figure {
+  const { caption, axes } = scatter;
+  const { points, strips, head } = draw(scatter);
+  const views = strips.map(({ body, ...view }) => ({ ...view, spec: themed(caption, { ...head, ...body }) }));
   return { kind: 'figure', name, caption, views, datasets: { points }, axes: axes.map(({ title }) => title) };
+}
+
+/** For a file: a row of panels for each colouring. */
+export function scatterSpec(scatter: Scatter): PlotSpec {
+  const { points, strips, head } = draw(scatter);
+  const apart = Object.fromEntries(['color', 'shape', 'stroke', 'fill'].map((channel) => [channel, 'independent']));
+  const vconcat = strips.map(({ body }) => body);
+  return themed(scatter.caption, { ...head, vconcat, resolve: { scale: apart }, datasets: { points } });
 }
 
 /** Axes such as "PC1 (23.4%)" for components that are numbered from 1; by default the first two. */

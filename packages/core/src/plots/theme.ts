@@ -15,7 +15,7 @@ const CONFIG = {
   aria: false,
   title: { color: INK, fontSize: 13, fontWeight: 'bold', anchor: 'middle', offset: 8, limit: 700 },
   axis: { ...TEXT, titleFontWeight: 'normal', titlePadding: 8, grid: false, domainColor: INK, tickColor: INK },
-  axisQuantitative: { tickCount: 6 },
+  axisQuantitative: { tickCount: 6, labelFlush: false },
   legend: {
     ...TEXT,
     titleLimit: LONGEST_LABEL,
@@ -25,7 +25,7 @@ const CONFIG = {
     rowPadding: 3,
     layout: { bottom: { margin: 36 } },
   },
-  header: { ...TEXT, labelFontSize: 12, labelFontWeight: 'bold' },
+  header: { ...TEXT, labelFontSize: 12, labelFontWeight: 'bold', labelPadding: 4 },
   concat: { spacing: 28 },
 };
 

@@ -9,7 +9,7 @@ export function plotVariance(varianceExplained: ArrayLike<number>): PlotSpec {
   const values = Array.from(varianceExplained, (share, place) => ({ component: place + 1, percent: 100 * share }));
   const step = [1, 5, 10, 50].find((step) => values.length <= step * MOST_LABELLED_BARS) ?? 100;
   const labelled = values.map(({ component }) => component).filter((number) => number === 1 || number % step === 0);
-  return themed('Variance explained by each principal component', {
+  return themed('Variance explained by each principal component.', {
     width: 420,
     height: 200,
     data: { values },

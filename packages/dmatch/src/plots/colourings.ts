@@ -42,6 +42,10 @@ function someDistinct<Item>(values: ArrayLike<Item>): Item[] {
   return [...distinct];
 }
 
+/** `cell_type` becomes "Cell type". Any other style of name is left alone. */
+const titleOf = (column: string): string =>
+  /^[a-z]+(_[a-z]+)*$/.test(column) ? column[0].toUpperCase() + column.slice(1).replaceAll('_', ' ') : column;
+
 /** A few whole numbers name groups, as cluster numbers do. Any other numbers are a quantity. */
 function columnColouring(results: PlottableCells, column: string): Colouring {
   const values = columnIn<Value>(results.cells, column);
@@ -51,7 +55,7 @@ function columnColouring(results: PlottableCells, column: string): Colouring {
   const numbers = distinct.filter((value) => !isMissing(value)).map(Number);
   const isQuantity =
     numbers.every(Number.isFinite) && (distinct.length > MOST_CATEGORIES || !numbers.every(Number.isInteger));
-  return { title: column, values: isQuantity ? asNumbers(values) : asText(values) };
+  return { title: titleOf(column), values: isQuantity ? asNumbers(values) : asText(values) };
 }
 
 /** The clusters of the panel if there was one, and otherwise those that `diagnose` found. */
@@ -62,7 +66,7 @@ export function clusterColouring(results: PlottableCells): Colouring {
   throw new InputError('these results have no clusters.', 'They come from a panel, or from the stage diagnose.');
 }
 
-export function colouringOf(results: PlottableCells, colour: string | Colouring = 'batch'): Colouring {
+function colouringOf(results: PlottableCells, colour: string | Colouring): Colouring {
   const { cells } = results;
   if (typeof colour !== 'string') {
     if (colour.values.length === cells.numRows()) return colour;
@@ -77,6 +81,14 @@ export function colouringOf(results: PlottableCells, colour: string | Colouring 
     `the cells have no "${colour}" to colour by.`,
     `Choose one of: ${listSome(['cluster', ...columns], 30)}.`,
   );
+}
+
+export function colouringsOf(
+  results: PlottableCells,
+  colour: string | Colouring | readonly (string | Colouring)[] = [],
+): Colouring[] {
+  const colours = [colour].flat();
+  return (colours.length > 0 ? colours : ['batch']).map((one) => colouringOf(results, one));
 }
 
 function isTelling(colouring: Colouring): boolean {

@@ -3,16 +3,15 @@ import type { Diagnostics, GeneEffect } from '../diagnostics/diagnostics.js';
 import { plotMixing } from './mixing.js';
 
 const geneList = (genes: readonly GeneEffect[]): string =>
-  genes.map(({ gene, effect }) => `${gene}\u00a0(${formatDecimal(Math.abs(effect), 1)})`).join(', ') || 'none';
+  genes
+    .map(({ gene, effect }) => `${gene}\u00a0(${effect < 0 ? '−' : '+'}${formatDecimal(Math.abs(effect), 1)})`)
+    .join(', ') || 'none';
 
-const GENE_COLUMNS = {
-  'Was higher': ({ genes }: { genes: readonly GeneEffect[] }) => geneList(genes.filter(({ effect }) => effect > 0)),
-  'Was lower': ({ genes }: { genes: readonly GeneEffect[] }) => geneList(genes.filter(({ effect }) => effect < 0)),
-};
+const GENE_COLUMNS = { 'Largest effects': ({ genes }: { genes: readonly GeneEffect[] }) => geneList(genes) };
 
 function mixingSection(diagnostics: Diagnostics): Section {
   const caption =
-    'A move is in units of the typical radius of a cluster. Evidence is how much shared cells had to say about it, from 0 to 1.';
+    'A move is in units of the typical radius of a cluster. Evidence, from 0 to 1, says how well shared cells supported it.';
   return {
     title: 'Mixing and structure',
     blocks: [
@@ -53,8 +52,8 @@ function geneSection({ batches, clusterRadius }: Diagnostics): Section {
   const affected = batches.filter(({ genes }) => genes.length > 0);
   const clusters = affected.flatMap(({ name, clusters }) => clusters.map((cluster) => ({ name, ...cluster })));
   const caption =
-    'What the correction took out of each batch, with its size on the log-normalised scale. If these genes are the ' +
-    'biology under study, test for it on the uncorrected counts.';
+    'What the correction took out of each batch, on the log-normalised scale: + where the gene was higher than in the ' +
+    'reference. If these genes are the biology under study, test for it on the uncorrected counts.';
   return {
     title: 'Genes that carry the effect',
     blocks: [

@@ -1,13 +1,14 @@
 import {
   columnIn,
   componentAxes,
-  scatterFigure,
-  specOf,
+  Random,
+  takeRows,
+  scatterSpec,
   type Colouring,
-  type Figure,
+  type Scatter,
   type PlotSpec,
 } from '@unbatch/core';
-import { colouringOf } from './colourings.js';
+import { colouringsOf } from './colourings.js';
 import type { PlottableCells } from './plottable.js';
 import { panelsOf, selectCells, type CellPlotOptions } from './selection.js';
 
@@ -18,28 +19,34 @@ export interface EmbeddingPlotOptions extends CellPlotOptions {
 
 /** More points only cover each other. */
 const USUAL_POINTS = 10_000;
+const BACKDROP_POINTS = 2000;
 
-/** Offers every one of `components` for the axes, and each colouring as a view. */
-export function embeddingFigure(
+/** Every one of `components` is on offer for the axes. */
+export function embeddingScatter(
   results: PlottableCells,
   colourings: readonly Colouring[],
   { components, points = USUAL_POINTS, ...options }: EmbeddingPlotOptions,
-): Figure {
+): Scatter {
   const panels = panelsOf(results, options.show);
   const { rows, described } = selectCells(results, colourings, { ...options, points });
   const states = panels.length > 1 ? 'before and after correction, on the same axes' : panels[0].title.toLowerCase();
-  return scatterFigure({
-    name: 'embedding',
+  const model = results.sketch?.points;
+  const backdrop = model && {
+    label: "the model's cells",
+    points: takeRows(model, new Random(options.seed ?? 1, 'backdrop').sample(model.rows, BACKDROP_POINTS)),
+  };
+  return {
+    backdrop,
     caption: `Principal components of ${described} ${states}. Points are drawn in random order.`,
     panels,
     rows,
     axes: componentAxes(panels[0].points.columns, components, results.pca?.varianceExplained),
     colourings,
     names: columnIn<string>(results.cells, 'cell'),
-  });
+  };
 }
 
 /** Two components before and after correction, side by side on the same axes. */
 export function plotEmbedding(results: PlottableCells, options: EmbeddingPlotOptions = {}): PlotSpec {
-  return specOf(embeddingFigure(results, [colouringOf(results, options.colour)], options));
+  return scatterSpec(embeddingScatter(results, colouringsOf(results, options.colour), options));
 }

@@ -1,17 +1,25 @@
 import { colourScale, InputError, legendColumns, themed, type PlotSpec } from '@unbatch/core';
-import type { PairMotion, RigidAlignment } from '../published/results.js';
+import type { PairMotion } from '../published/results.js';
 import type { PlottableCells } from './plottable.js';
 
 /** All of the usual thirty components. */
 const MOST_PAIRS = 15;
 
-export const pairName = ({ components }: PairMotion): string => `PC${components.join('–')}`;
+/** A rigid alignment, as far as this plot uses it. */
+interface Descents {
+  readonly motions: readonly {
+    readonly batch: string;
+    readonly pairs: readonly Pick<PairMotion, 'components' | 'before' | 'trace'>[];
+  }[];
+}
+
+export const pairName = ({ components }: Pick<PairMotion, 'components'>): string => `PC${components.join('–')}`;
 
 /** The divergence from the reference at each step of a rigid alignment, with a panel for each pair of components. */
 export function plotLoss({
   alignment,
   batches,
-}: Pick<PlottableCells, 'batches'> & { readonly alignment: RigidAlignment }): PlotSpec {
+}: Pick<PlottableCells, 'batches'> & { readonly alignment: Descents }): PlotSpec {
   if (!(alignment.motions?.length > 0))
     throw new InputError('this alignment had no descent.', 'Only the rigid method has one.');
   const values = alignment.motions.flatMap(({ batch, pairs }) =>
@@ -30,6 +38,7 @@ export function plotLoss({
     facet: { field: 'pair', title: null, sort: [...new Set(values.map(({ pair }) => pair))] },
     columns: 5,
     spec: {
+      view: { fill: '#f3f4f6' },
       width: 115,
       height: 85,
       mark: { type: 'line', strokeWidth: 1.5, point: { size: 14 } },
@@ -41,7 +50,12 @@ export function plotLoss({
           scale: { padding: 4, nice: false },
           axis: { tickMinStep: 1, tickCount: 3, format: 'd' },
         },
-        y: { field: 'loss', type: 'quantitative', title: 'KL loss', axis: { tickCount: 3 } },
+        y: {
+          field: 'loss',
+          type: 'quantitative',
+          title: 'KL loss',
+          axis: { tickCount: 3, grid: true, gridColor: 'white' },
+        },
         color: {
           field: 'batch',
           title: 'Batch',

@@ -1,11 +1,17 @@
 import { PALETTE, themed, type PlotSpec } from '@unbatch/core';
-import type { Diagnostics } from '../diagnostics/diagnostics.js';
+import type { BatchDiagnostics } from '../diagnostics/diagnostics.js';
+
+type BatchMixing = Pick<BatchDiagnostics, 'name' | 'mixingBefore' | 'mixingAfter' | 'neighboursKept'>;
 
 const ROW_PIXELS = 24;
 const BEFORE_COLOUR = '#8a9099';
 
 /** For each batch: its mixing before and after correction, and the share of its own neighbourhoods that was kept. */
-export function plotMixing({ diagnostics }: { readonly diagnostics: Diagnostics }): PlotSpec {
+export function plotMixing({
+  diagnostics,
+}: {
+  readonly diagnostics: { readonly batches: readonly BatchMixing[] };
+}): PlotSpec {
   const values = diagnostics.batches.map(({ name, mixingBefore, mixingAfter, neighboursKept }) => ({
     batch: name,
     before: mixingBefore,
@@ -28,7 +34,7 @@ export function plotMixing({ diagnostics }: { readonly diagnostics: Diagnostics 
   });
   const mixing = 'Mixing with other batches';
   const caption =
-    'Did it work, and at what cost? Both are best at 100%. Mixing leaves out cells found in one batch only.';
+    'Mixing of each batch, and the share of its cells’ nearest neighbours that stayed the same. Both are best at 100%.';
   return themed(caption, {
     data: { values },
     hconcat: [

@@ -6,5 +6,7 @@ export interface PlottableCells {
   readonly batches: readonly { readonly name: string }[];
   readonly pca?: { readonly scores: Matrix; readonly varianceExplained?: ArrayLike<number> };
   readonly embedding?: Matrix;
+  /** After `apply`: the model's own cells, which the new ones were moved onto. */
+  readonly sketch?: { readonly points: Matrix };
   readonly panelClusters?: Int32Array;
 }

@@ -1,10 +1,21 @@
-import { defineStage, figureOf, listSome, plotVariance, plural, type Review, type Section } from '@unbatch/core';
+import {
+  defineStage,
+  figureOf,
+  listSome,
+  plotVariance,
+  plural,
+  paragraph,
+  scatterFigure,
+  type Matrix,
+  type Review,
+  type Section,
+} from '@unbatch/core';
 import { z } from 'zod';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
 import type { RigidAlignment } from '../published/results.js';
 import { reportColourings } from './colourings.js';
 import { diagnosticSections } from './diagnostic-sections.js';
-import { embeddingFigure } from './embedding.js';
+import { embeddingScatter } from './embedding.js';
 import { filterSection, type FilteredResults } from './filter-section.js';
 import { panelSection, rigidSection, type PanelResults } from './panel-sections.js';
 import { measuresOf, verdictOf } from './verdict.js';
@@ -18,14 +29,31 @@ interface Reviewable extends FilteredResults, Omit<PanelResults, 'batches'> {
   readonly diagnostics?: Diagnostics;
 }
 
-function cellSection(results: Reviewable, seed: number): Section {
-  const available = Math.min(REPORT_COMPONENTS, (results.pca?.scores ?? results.embedding)?.columns ?? 0);
+/** The two of the first `count` components, from 1, in which the points vary most. */
+function widestComponents({ rows, columns, values }: Matrix, count: number): number[] {
+  const [sums, squares] = [new Float64Array(count), new Float64Array(count)];
+  const step = Math.ceil(rows / REPORT_POINTS);
+  for (let row = 0; row < rows; row += step) {
+    for (let c = 0; c < count; c++) {
+      sums[c] += values[row * columns + c];
+      squares[c] += values[row * columns + c] ** 2;
+    }
+  }
+  const spreads = squares.map((square, c) => square - sums[c] ** 2 / Math.ceil(rows / step));
+  const widest = [...spreads.keys()].sort((a, b) => spreads[b] - spreads[a]).slice(0, 2);
+  return widest.sort((a, b) => a - b).map((column) => column + 1);
+}
+
+function cellBlocks(results: Reviewable, seed: number): Section['blocks'] {
+  const { pca, embedding } = results;
+  const available = Math.min(REPORT_COMPONENTS, (pca?.scores ?? embedding)?.columns ?? 0);
+  if (available === 0) return [];
   const components = Array.from({ length: available }, (_, column) => column + 1);
-  const options = { components, points: REPORT_POINTS, seed };
-  return {
-    title: 'Before and after',
-    blocks: available > 0 ? [embeddingFigure(results, reportColourings(results), options)] : [],
-  };
+  const scatter = embeddingScatter(results, reportColourings(results), { components, points: REPORT_POINTS, seed });
+  // A component that held the batch effect alone shows one blob afterwards, which looks as if all had been merged.
+  const [first, second] = embedding ? widestComponents(embedding, available) : [];
+  const hint = `After correction the cells differ most in PC${first} and PC${second}. Put those on the axes to see what was kept.`;
+  return [scatterFigure('embedding', scatter), ...(second > 2 ? [paragraph(hint)] : [])];
 }
 
 function subtitleOf({ cells, batches, alignment }: Reviewable): string {
@@ -48,7 +76,7 @@ export const review = defineStage({
   run(results: Reviewable, _options, { seed }): { review: Review } {
     const { diagnostics, alignment, pca } = results;
     const sections = [
-      cellSection(results, seed),
+      { title: 'Before and after', blocks: cellBlocks(results, seed) },
       ...(diagnostics ? diagnosticSections(diagnostics) : []),
       panelSection(results),
       ...(alignment?.method === 'rigid' ? [rigidSection(results, alignment as RigidAlignment)] : []),

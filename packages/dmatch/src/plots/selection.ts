@@ -14,13 +14,13 @@ import { batchColouring, clusterColouring } from './colourings.js';
 import type { PlottableCells } from './plottable.js';
 
 export interface CellPlotOptions {
-  /** `batch` (the default), `cluster`, a column of the cell table, or a value for each cell. */
-  readonly colour?: string | Colouring;
+  /** `batch` (the default), `cluster`, a column of the cell table, or a value for each cell; several give a row each. */
+  readonly colour?: string | Colouring | readonly (string | Colouring)[];
   /** Draw only these batches. */
   readonly batches?: readonly string[];
   /** Draw only these clusters: those of the panel if there was one, and otherwise those after correction. */
   readonly clusters?: readonly number[];
-  /** Draw only the cells that the colouring gives one of these values. */
+  /** Draw only the cells that the last colouring gives one of these values. */
   readonly only?: readonly string[];
   /** The cells before correction, after it, or both side by side (the default). */
   readonly show?: 'before' | 'after' | 'both';
@@ -60,7 +60,7 @@ export function selectCells(
   const tests = [
     batches && testOf(byBatch, batches),
     clusters && testOf(clusterColouring(results), clusters.map(String)),
-    only && testOf(colourings[0], only),
+    only && testOf(colourings[colourings.length - 1], only),
   ].filter((test) => test !== undefined);
   const wanted = indicesWhere(results.cells.numRows(), (row) => tests.every((test) => test(row)));
   if (wanted.length === 0)

@@ -4,14 +4,16 @@ import {
   plural,
   Random,
   rowOf,
-  scatterFigure,
+  nearestNeighbours,
   sortedCategories,
-  specOf,
+  scatterSpec,
+  takeRows,
+  tensors,
   type Colouring,
   type Matrix,
   type PlotSpec,
 } from '@unbatch/core';
-import { colouringOf } from './colourings.js';
+import { colouringsOf } from './colourings.js';
 import type { PlottableCells } from './plottable.js';
 import { panelsOf, selectCells, type CellPlotOptions } from './selection.js';
 
@@ -35,7 +37,15 @@ async function layOut(points: Matrix, rows: Int32Array, { seed = 1, signal }: Um
     nEpochs: EPOCHS,
     random: () => random.uniform(),
   });
-  const epochs = umap.initializeFit(Array.from(rows, (row) => [...rowOf(points, row)]));
+  // Exact neighbours come quicker than umap-js's own approximate ones. UMAP counts a cell among its neighbours.
+  const sample = takeRows(points, rows);
+  const { k, indices, squaredDistances } = nearestNeighbours(await tensors(), sample, NEIGHBOURS - 1);
+  const cells = [...rows.keys()];
+  umap.setPrecomputedKNN(
+    cells.map((cell) => [cell, ...indices.subarray(cell * k, (cell + 1) * k)]),
+    cells.map((cell) => [0, ...squaredDistances.subarray(cell * k, (cell + 1) * k).map(Math.sqrt)]),
+  );
+  const epochs = umap.initializeFit(cells.map((cell) => [...rowOf(sample, cell)]));
   for (let epoch = 0; epoch < epochs; epoch++) {
     await breathe(signal);
     umap.step();
@@ -45,8 +55,8 @@ async function layOut(points: Matrix, rows: Int32Array, { seed = 1, signal }: Um
 
 /** A UMAP of the cells before correction and one after it, each laid out on its own from all components. */
 export async function plotUmap(results: PlottableCells, options: UmapPlotOptions = {}): Promise<PlotSpec> {
-  const colouring = colouringOf(results, options.colour);
-  const { rows, described } = selectCells(results, [colouring], { ...options, points: options.points ?? USUAL_POINTS });
+  const colourings = colouringsOf(results, options.colour);
+  const { rows, described } = selectCells(results, colourings, { ...options, points: options.points ?? USUAL_POINTS });
   if (rows.length <= NEIGHBOURS) {
     throw new InputError(
       `UMAP needs more than ${NEIGHBOURS} cells, not ${plural(rows.length, 'cell')}.`,
@@ -54,18 +64,19 @@ export async function plotUmap(results: PlottableCells, options: UmapPlotOptions
     );
   }
   const panels = [];
-  for (const { title, points } of panelsOf(results, options.show))
+  for (const { title, points } of panelsOf(results, options.show)) {
     panels.push({ title, points: await layOut(points, rows, options) });
-  const values = Array.from(rows, (row) => colouring.values[row]) as Colouring['values'];
-  return specOf(
-    scatterFigure({
-      name: 'umap',
-      caption: `UMAP of ${described}.`,
-      panels,
-      rows: rows.map((_, place) => place),
-      axes: [0, 1].map((column) => ({ column, title: `UMAP ${column + 1}` })),
-      colourings: [{ ...colouring, values, categories: colouring.categories ?? sortedCategories(colouring.values) }],
-      unitless: true,
-    }),
-  );
+  }
+  return scatterSpec({
+    caption: `UMAP of ${described}.`,
+    panels,
+    rows: rows.map((_, place) => place),
+    axes: [0, 1].map((column) => ({ column, title: `UMAP ${column + 1}` })),
+    colourings: colourings.map((colouring) => ({
+      ...colouring,
+      values: Array.from(rows, (row) => colouring.values[row]) as Colouring['values'],
+      categories: colouring.categories ?? sortedCategories(colouring.values),
+    })),
+    unitless: true,
+  });
 }

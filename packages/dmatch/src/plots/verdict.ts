@@ -20,11 +20,11 @@ function factsOf(diagnostics: Diagnostics): string[] {
   const { mixingBefore, mixingAfter, oneBatchGroups } = diagnostics;
   return [
     mixingAfter === null
-      ? 'Mixing could not be measured, since no cells are shared.'
+      ? 'Mixing could not be measured: that takes cells that two batches share.'
       : `Mixing of the batches went from ${formatShare(mixingBefore)} to ${formatShare(mixingAfter)}.`,
     leastKept(diagnostics) === 1
       ? 'Within each batch, cells kept all of their nearest neighbours.'
-      : `Within each batch, cells kept at least ${formatShare(leastKept(diagnostics))} of their nearest neighbours.`,
+      : `In the batch that changed most, cells kept ${formatShare(leastKept(diagnostics))} of their nearest neighbours.`,
     oneBatchGroups.length > 0
       ? `${plural(oneBatchCells(diagnostics), 'cell')} in ${plural(oneBatchGroups.length, 'group')} had no counterpart in another batch and stayed apart.`
       : 'No group of cells was found in one batch only.',
@@ -38,9 +38,6 @@ export function verdictOf(diagnostics: Diagnostics | undefined): Verdict {
     return { level: 'neutral', headline: 'The result was not checked', reasons };
   }
   const { batches, warnings } = diagnostics;
-  if (batches.length < 2) {
-    return { level: 'neutral', headline: 'There is only one batch', reasons: ['Nothing was there to align it with.'] };
-  }
   const warned = (kind: DiagnosticWarning['kind']): string[] => [
     ...new Set(warnings.flatMap((warning) => (warning.kind === kind ? warning.batches : []))),
   ];
@@ -52,6 +49,9 @@ export function verdictOf(diagnostics: Diagnostics | undefined): Verdict {
       headline: 'Do not rely on this correction: batches seem to share no cells',
       reasons: [why, ...facts],
     };
+  }
+  if (diagnostics.mixingAfter === null) {
+    return { level: 'neutral', headline: 'There were no shared cells to check the result on', reasons: facts };
   }
   const unmixed = batches.filter(({ mixingAfter }) => mixingAfter !== null && mixingAfter < FAIR_MIXING);
   const distorted = batches.filter(({ neighboursKept }) => neighboursKept < FAIR_NEIGHBOURS_KEPT);

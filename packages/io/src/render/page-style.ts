@@ -6,7 +6,7 @@ body { margin: 0 auto; max-width: 1100px; padding: 32px 24px 64px; background: w
 h1 { margin: 0; font-size: 26px; }
 h2 { margin: 44px 0 12px; padding-bottom: 6px; border-bottom: 1px solid var(--line); font-size: 19px; }
 header p { margin: 2px 0 20px; color: var(--soft); }
-p, figcaption, li { max-width: 56em; }
+p, figcaption, li { max-width: 66em; }
 .box { margin: 12px 0; padding: 14px 20px; border-left: 6px solid var(--edge); background: var(--fill); }
 .box h2 { margin: 0 0 4px; padding: 0; border: 0; }
 .box ul { margin: 0; padding-left: 20px; }

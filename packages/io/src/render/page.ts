@@ -59,7 +59,7 @@ function optionsText(options: Record<string, unknown>): string {
 }
 
 function runMarkup({ command, version, settings, stages, notes }: RunSummary): Markup {
-  const rows = stages.map(({ name, options }) => [name, optionsText(options)]);
+  const rows = stages.map(({ name, options }) => [name, optionsText(options) || '–']);
   return markup`${command && markup`<pre id="command">${shellLine(command)}</pre>`}
 <p>unbatch ${version}, seed ${String(settings.seed)}, ${settings.backend} back end. summary.json has the full record.</p>
 ${tableMarkup({ caption: 'The stages, with their defaults filled in.', columns: ['Stage', 'Options'], rows })}

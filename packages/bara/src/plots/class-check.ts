@@ -1,0 +1,51 @@
+import {
+  indicesWhere,
+  Random,
+  takeRows,
+  type Adjustment,
+  type BaraModel,
+  type Matrix64,
+  type SampleSheet,
+} from '@unbatch/core';
+import { nearestClasses } from '../knn.js';
+import { balancedAccuracy } from '../metrics.js';
+import { className } from './scores.js';
+
+/** Keeps the check quick, and good to a percent or two. */
+const MOST_CHECKED = 2000;
+
+/** The balanced accuracy of the built-in kNN on new samples, without the adjustment and with it. */
+export interface ClassCheck {
+  readonly samples: number;
+  readonly before: number;
+  readonly after: number;
+}
+
+/** Uses the new samples that have one of the training classes. References are left out: they fit by construction. */
+export async function checkClasses(
+  { training, k }: BaraModel,
+  test: SampleSheet,
+  adjustment: Adjustment,
+  seed: number,
+): Promise<ClassCheck | undefined> {
+  const teachers = indicesWhere(training.samples.length, (row) => training.labels?.[row] != null);
+  const taught = Array.from(teachers, (row) => className(training.labels![row]));
+  const known = new Set(taught);
+  const usable = indicesWhere(
+    test.samples.length,
+    (row) => !test.isReference[row] && known.has(className(test.labels?.[row])),
+  );
+  if (usable.length === 0 || known.size < 2) return undefined;
+  const rows = new Random(seed, 'review').sample(usable.length, MOST_CHECKED).map((place) => usable[place]);
+  const actual = Array.from(rows, (row) => className(test.labels![row]));
+  const scoreOf = async (scores: Matrix64): Promise<number> =>
+    balancedAccuracy(
+      actual,
+      await nearestClasses(takeRows(training.scores, teachers), taught, takeRows(scores, rows), k),
+    );
+  return {
+    samples: rows.length,
+    before: await scoreOf(adjustment.scoresBefore),
+    after: await scoreOf(adjustment.scores),
+  };
+}
