@@ -15,6 +15,6 @@ export const expression: Part = {
   },
   stages(args) {
     if (args.expression === undefined) return [];
-    return [backToGenes({}), writer.stage(args, { force: args.force === true })];
+    return [backToGenes(), writer.stage(args, { force: args.force === true })];
   },
 };

@@ -4,5 +4,5 @@ import type { Part } from './part.js';
 export const panelResults: Part = {
   title: 'Results',
   flags: {},
-  stages: (args) => (args.panel === undefined ? [] : [writeClusters({})]),
+  stages: (args) => (args.panel === undefined ? [] : [writeClusters()]),
 };
