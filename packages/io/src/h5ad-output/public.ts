@@ -1,1 +1,1 @@
-export {};
+export { writeH5ad } from './write-h5ad.js';

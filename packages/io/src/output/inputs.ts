@@ -4,11 +4,11 @@ import { resolve } from 'node:path';
 
 type Run = Pick<StageContext, 'summary'>;
 
-const protectedFiles = new WeakMap<object, Set<string>>();
+const protectedFiles = new WeakMap<object, string[]>();
 
-/** Marks files as inputs of this run, which no output may replace. Files listed in `summary.inputs` are marked already. */
+/** Marks files as inputs of this run, which no output may replace. */
 export function protectInputs(paths: Iterable<string>, { summary }: Run): void {
-  protectedFiles.set(summary, new Set([...(protectedFiles.get(summary) ?? []), ...paths]));
+  protectedFiles.set(summary, [...(protectedFiles.get(summary) ?? []), ...paths]);
 }
 
 /** Tells files apart whatever links and spellings lead to them. */
@@ -21,18 +21,28 @@ function identityOf(path: string, look: typeof statSync): string | undefined {
   }
 }
 
-/** A test of whether a path leads to an input of the run. */
-export function inputTest({ summary }: Run): (path: string) => boolean {
-  const listed = Array.isArray(summary.inputs)
-    ? (summary.inputs as { path?: unknown }[]).map((input) => input.path)
-    : [];
-  const paths = [...(protectedFiles.get(summary) ?? []), ...listed.filter((path) => typeof path === 'string')];
+/** Longer lists in options hold genes or cells. */
+const MOST_PATHS_IN_AN_OPTION = 1000;
+
+function textsIn(value: unknown): string[] {
+  if (typeof value === 'string') return [value];
+  const inner = typeof value === 'object' && value ? Object.values(value) : [];
+  return inner.length > MOST_PATHS_IN_AN_OPTION ? [] : inner.flatMap(textsIn);
+}
+
+/**
+ * A test of whether a path is an input of the run: marked as one, listed in `summary.inputs`, or named by an option of
+ * a stage that has run. `outputs` are the files that such options name to be written.
+ */
+export function inputTest({ summary }: Run, outputs: readonly string[]): (path: string) => boolean {
+  const listed = Array.isArray(summary.inputs) ? summary.inputs.flatMap(textsIn) : [];
+  const named = summary.stages.flatMap(({ options }) => textsIn(options)).filter((text) => !outputs.includes(text));
+  const paths = [...(protectedFiles.get(summary) ?? []), ...listed, ...named];
   const identities = new Set(paths.flatMap((path) => [identityOf(path, statSync), identityOf(path, lstatSync)]));
   identities.delete(undefined);
   return (path) => identities.has(identityOf(path, lstatSync));
 }
 
-export function refuseToReplaceInput(path: string, run: Run): void {
-  if (!inputTest(run)(path)) return;
-  throw new InputError(`${path} is an input of this run, and would be replaced.`, 'Write the results somewhere else.');
+export function replacedInput(path: string): InputError {
+  return new InputError(`${path} is an input of this run, and would be replaced.`, 'Write the results somewhere else.');
 }

@@ -1,0 +1,129 @@
+// The on-disk form is that of AnnData 0.8 and later.
+import type { Column, Matrix } from '@unbatch/core';
+import type { Dataset, Group } from 'h5wasm/node';
+import type { Booleans } from './booleans.js';
+
+/** About 1 MB, the size of the chunk cache that HDF5 readers start with. */
+const CHUNK_VALUES = 1 << 18;
+
+export function encodeAs<Node extends Group | Dataset>(node: Node, type: string, version: string): Node {
+  node.create_attribute('encoding-type', type);
+  node.create_attribute('encoding-version', version);
+  return node;
+}
+
+export const createDictionary = (parent: Group, name: string): Group =>
+  encodeAs(parent.create_group(name), 'dict', '0.1.0');
+
+function writeTexts(parent: Group, name: string, texts: readonly string[]): Dataset {
+  // HDF5 would end a text at its first NUL.
+  const data = texts.map((text) => text.replaceAll('\0', '\ufffd'));
+  return encodeAs(parent.create_dataset({ name, data, shape: [data.length], dtype: 'S' }), 'string-array', '0.2.0');
+}
+
+function writeNumbers(parent: Group, name: string, data: ArrayBufferView, shape?: number[]): Dataset {
+  return encodeAs(parent.create_dataset({ name, data: data as Float32Array, shape }), 'array', '0.2.0');
+}
+
+export function writeText(parent: Group, name: string, text: string): void {
+  encodeAs(parent.create_dataset({ name, data: text }), 'string', '0.2.0');
+}
+
+export function writeMatrix(parent: Group, name: string, { rows, columns, values }: Matrix): void {
+  writeNumbers(parent, name, values, [rows, columns]);
+}
+
+function writeCategories(parent: Group, name: string, texts: readonly (string | null)[], booleans: Booleans): void {
+  const places = new Map<string, number>();
+  const codes = Int32Array.from(texts, (text) =>
+    text === null ? -1 : (places.get(text) ?? places.set(text, places.size).size - 1),
+  );
+  const group = encodeAs(parent.create_group(name), 'categorical', '0.2.0');
+  const { data, dtype } = booleans.standIn([false]);
+  group.create_attribute('ordered', data, [], dtype);
+  writeNumbers(group, 'codes', codes);
+  writeTexts(group, 'categories', [...places.keys()]);
+}
+
+function writeBooleans(parent: Group, name: string, values: readonly unknown[], booleans: Booleans): void {
+  const write = (group: Group, key: string, truths: boolean[]): void =>
+    void encodeAs(group.create_dataset({ name: key, ...booleans.standIn(truths) }), 'array', '0.2.0');
+  const mask = values.map((value) => value == null);
+  if (!mask.includes(true)) return write(parent, name, values.map(Boolean));
+  const group = encodeAs(parent.create_group(name), 'nullable-boolean', '0.1.0');
+  write(group, 'values', values.map(Boolean));
+  write(group, 'mask', mask);
+}
+
+function writeColumn(parent: Group, name: string, column: Column, booleans: Booleans): void {
+  if (ArrayBuffer.isView(column)) return void writeNumbers(parent, name, column);
+  const values = Array.from(column);
+  const holds = (type: string): boolean => values.every((value) => value == null || typeof value === type);
+  if (holds('boolean') && values.some((value) => value != null)) return writeBooleans(parent, name, values, booleans);
+  if (holds('number')) {
+    const isWhole = values.every((value) => value === ((value as number) | 0));
+    const numbers = values.map((value) => Number(value ?? NaN));
+    return void writeNumbers(parent, name, isWhole ? Int32Array.from(numbers) : Float64Array.from(numbers));
+  }
+  const texts = values.map((value) =>
+    value == null ? null : typeof value === 'object' ? JSON.stringify(value) : String(value as string),
+  );
+  if (texts.includes(null) || new Set(texts).size < texts.length) writeCategories(parent, name, texts, booleans);
+  else writeTexts(parent, name, texts as string[]);
+}
+
+/** Writes obs or var. A slash in a column's name, which HDF5 would take for a path, becomes an underscore. */
+export function writeFrame(
+  parent: Group,
+  name: string,
+  index: readonly string[],
+  columns: Iterable<readonly [string, Column]>,
+  booleans: Booleans,
+): void {
+  const frame = encodeAs(parent.create_group(name), 'dataframe', '0.2.0');
+  const keys = new Set(['_index', '__categories', '.', '']);
+  const reserved = keys.size;
+  writeTexts(frame, '_index', index);
+  for (const [heading, column] of columns) {
+    let key = heading.replace(/[/\0]/g, '_');
+    while (keys.has(key)) key += '_';
+    keys.add(key);
+    writeColumn(frame, key, column, booleans);
+  }
+  frame.create_attribute('_index', '_index');
+  frame.create_attribute('column-order', [...keys].slice(reserved), [keys.size - reserved], 'S');
+}
+
+/** A data set that grows by rows. h5wasm can create one only from its data, so it starts empty. */
+export class GrowingArray {
+  readonly dataset: Dataset;
+  readonly #row: number[];
+  #rows = 0;
+
+  /** `columns` is left out for a list. */
+  constructor(
+    parent: Group,
+    name: string,
+    dtype: '<f' | '<i',
+    { mostRows, columns }: { mostRows: number; columns?: number },
+  ) {
+    this.#row = columns === undefined ? [] : [columns];
+    const chunkRows = Math.max(1, Math.min(mostRows, Math.floor(CHUNK_VALUES / (columns ?? 1))));
+    this.dataset = parent.create_dataset({
+      name,
+      dtype,
+      data: [],
+      shape: [0, ...this.#row],
+      maxshape: [null, ...this.#row],
+      chunks: [chunkRows, ...this.#row],
+    });
+  }
+
+  append(values: Float32Array | Int32Array): void {
+    if (values.length === 0) return;
+    const start = this.#rows;
+    this.#rows += values.length / (this.#row[0] ?? 1);
+    this.dataset.resize([this.#rows, ...this.#row]);
+    this.dataset.write_slice([[start, this.#rows]], values);
+  }
+}

@@ -1,0 +1,45 @@
+import { InputError } from '@unbatch/core';
+import type { File } from 'h5wasm/node';
+import { appendFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { hdf5Cause, loadHdf5 } from '../input/hdf5/library.js';
+import { explainWriteError } from '../output/index.js';
+
+const PROBE_BYTES = 1 << 21;
+
+/** The library's own account of a full disk is obscure, so the system is asked by writing some more. */
+function explain(error: unknown, path: string, shownAs: string): unknown {
+  const cause = hdf5Cause(error);
+  if (cause === undefined) return error;
+  try {
+    appendFileSync(path, Buffer.alloc(PROBE_BYTES));
+  } catch (probed) {
+    return explainWriteError(probed, shownAs);
+  }
+  return new InputError(`${shownAs} could not be written: ${cause}.`, 'Check that its disk has free space.');
+}
+
+/** Creates (x) or reopens (a) an HDF5 file and fills it. `shownAs` names it in errors, since the path is a temporary one. */
+export async function withHdf5File(
+  path: string,
+  shownAs: string,
+  mode: 'x' | 'a',
+  fill: (file: File) => void | Promise<void>,
+): Promise<void> {
+  const library = await loadHdf5();
+  let file: File | undefined;
+  try {
+    file = new library.File(resolve(path), mode, { libver: ['earliest', 'v108'] });
+    await fill(file);
+    file.flush();
+    file.close();
+  } catch (error) {
+    const explained = explain(error, path, shownAs);
+    try {
+      file?.close();
+    } catch {
+      // Closing writes, and so fails for the same reason.
+    }
+    throw explained;
+  }
+}

@@ -1,0 +1,127 @@
+import {
+  breathe,
+  columnIn,
+  defineStage,
+  InputError,
+  pathOption,
+  takeRows,
+  zeroMatrix,
+  type Column,
+  type Dataset,
+  type DenseBlocks,
+  type Matrix,
+  type Pca,
+  type StageContext,
+} from '@unbatch/core';
+import type { File } from 'h5wasm/node';
+import { z } from 'zod';
+import { announceSize } from '../expression/size.js';
+import { takeFrom } from '../input/dataset/split.js';
+import { checkResultFile, explainWriteError, inputOrder, stageResultFile } from '../output/index.js';
+import { createDictionary, encodeAs, GrowingArray, writeFrame, writeMatrix, writeText } from './anndata-writer.js';
+import { Booleans } from './booleans.js';
+import { withHdf5File } from './hdf5-file.js';
+import { writeSparseCounts } from './sparse-counts.js';
+
+interface Results extends Dataset {
+  readonly corrected?: DenseBlocks;
+  readonly pca?: Pick<Pca, 'scores'> & Partial<Pca>;
+  readonly embedding?: Matrix;
+}
+
+function writeTables(file: File, { cells, genes }: Results, cellOrder: Int32Array, booleans: Booleans): void {
+  const geneOrder = new Int32Array(genes.numRows()).map((_, gene) => gene);
+  for (const [name, table, key, order] of [
+    ['obs', cells, 'id', cellOrder],
+    ['var', genes, 'gene', geneOrder],
+  ] as const) {
+    const inOrder = (heading: string): Column => takeFrom(columnIn(table, heading), order);
+    const headings = table.columnNames().filter((heading) => heading !== 'index' && heading !== key);
+    writeFrame(
+      file,
+      name,
+      inOrder(key) as string[],
+      headings.map((heading) => [heading, inOrder(heading)]),
+      booleans,
+    );
+  }
+}
+
+function writeAnnotations(
+  file: File,
+  { genes, pca, embedding }: Results,
+  order: Int32Array,
+  { summary }: StageContext,
+): void {
+  encodeAs(file, 'anndata', '0.1.0');
+  const [obsm, varm, uns] = ['obsm', 'varm', 'uns', 'layers', 'obsp', 'varp'].map((name) =>
+    createDictionary(file, name),
+  );
+  if (pca) writeMatrix(obsm, 'X_pca', takeRows(pca.scores, order));
+  if (embedding) writeMatrix(obsm, 'X_unbatch', takeRows(embedding, order));
+  if (pca?.loadings && pca.genes) {
+    // As in Scanpy, a gene that the PCA did not use has loadings of zero.
+    const { columns, values } = pca.loadings;
+    const loadings = zeroMatrix(genes.numRows(), columns);
+    pca.genes.forEach((gene, row) =>
+      loadings.values.set(values.subarray(row * columns, (row + 1) * columns), gene * columns),
+    );
+    writeMatrix(varm, 'PCs', loadings);
+  }
+  writeText(createDictionary(uns, 'unbatch'), 'version', summary.version);
+}
+
+async function writeDense(file: File, corrected: DenseBlocks, order: Int32Array, context: StageContext): Promise<void> {
+  const values = new GrowingArray(file, 'X', '<f', { mostRows: corrected.cellCount, columns: corrected.geneCount });
+  encodeAs(values.dataset, 'array', '0.2.0');
+  let done = 0;
+  for await (const block of corrected.byCells(order)) {
+    values.append(block.values);
+    context.progress((done += block.rows) / corrected.cellCount);
+    await breathe(context.signal);
+  }
+}
+
+export const writeH5ad = defineStage({
+  name: 'write-h5ad',
+  description:
+    'Writes an AnnData file with the corrected expression or the counts, the embeddings, and the cell and gene tables.',
+  options: z.object({
+    path: pathOption().describe('The .h5ad file'),
+    compact: z
+      .boolean()
+      .default(false)
+      .describe('Put the sparse counts in X, in place of the dense corrected expression'),
+    force: z.boolean().default(false).describe('Replace an earlier file'),
+  }),
+  needs: ['counts', 'cells', 'genes'],
+  gives: [],
+  check: ({ path, force }, context) => checkResultFile(path, force, context),
+  async run(results: Results, { path, compact, force }, context): Promise<void> {
+    const { counts, cells } = results;
+    const corrected = compact ? undefined : results.corrected;
+    if (!compact && !corrected) {
+      throw new InputError(
+        `there is no corrected expression to write to ${path}.`,
+        'Add the stage back-to-genes before write-h5ad, or set compact.',
+      );
+    }
+    const staged = stageResultFile(path, force, context);
+    if (corrected)
+      announceSize({ path, staged, bytes: 4 * corrected.cellCount * corrected.geneCount }, corrected, context);
+    const order = inputOrder(cells);
+    const booleans = new Booleans();
+    // The tables come first, while the file is still quick to search.
+    await withHdf5File(staged, path, 'x', (file) => writeTables(file, results, order, booleans));
+    await booleans.replaceStandIns(staged).catch((error: unknown) => {
+      throw explainWriteError(error, path);
+    });
+    await withHdf5File(staged, path, 'a', async (file) => {
+      writeAnnotations(file, results, order, context);
+      await (corrected
+        ? writeDense(file, corrected, order, context)
+        : writeSparseCounts(file, 'X', counts, order, context.progress));
+    });
+    context.record({ [compact ? 'h5ad' : 'expression']: { path, genes: counts.geneCount, cells: counts.cellCount } });
+  },
+});
