@@ -6,9 +6,29 @@ import type { Booleans } from './booleans.js';
 /** About 1 MB, the size of the chunk cache that HDF5 readers start with. */
 const CHUNK_VALUES = 1 << 18;
 
+/**
+ * HDF5 stamps data sets with the time, and h5wasm cannot turn that off. The same results are to give the same bytes, so
+ * the clock that it reads stands still for the length of a synchronous call, which no other code can see.
+ */
+function timeless<Result>(call: () => Result): Result {
+  const now = Reflect.get(Date, 'now');
+  Date.now = () => 0;
+  try {
+    return call();
+  } finally {
+    Date.now = now;
+  }
+}
+
+export function createDataset(parent: Group, description: Parameters<Group['create_dataset']>[0]): Dataset {
+  return timeless(() => parent.create_dataset(description));
+}
+
 export function encodeAs<Node extends Group | Dataset>(node: Node, type: string, version: string): Node {
-  node.create_attribute('encoding-type', type);
-  node.create_attribute('encoding-version', version);
+  timeless(() => {
+    node.create_attribute('encoding-type', type);
+    node.create_attribute('encoding-version', version);
+  });
   return node;
 }
 
@@ -18,15 +38,15 @@ export const createDictionary = (parent: Group, name: string): Group =>
 function writeTexts(parent: Group, name: string, texts: readonly string[]): Dataset {
   // HDF5 would end a text at its first NUL.
   const data = texts.map((text) => text.replaceAll('\0', '\ufffd'));
-  return encodeAs(parent.create_dataset({ name, data, shape: [data.length], dtype: 'S' }), 'string-array', '0.2.0');
+  return encodeAs(createDataset(parent, { name, data, shape: [data.length], dtype: 'S' }), 'string-array', '0.2.0');
 }
 
 function writeNumbers(parent: Group, name: string, data: ArrayBufferView, shape?: number[]): Dataset {
-  return encodeAs(parent.create_dataset({ name, data: data as Float32Array, shape }), 'array', '0.2.0');
+  return encodeAs(createDataset(parent, { name, data: data as Float32Array, shape }), 'array', '0.2.0');
 }
 
 export function writeText(parent: Group, name: string, text: string): void {
-  encodeAs(parent.create_dataset({ name, data: text }), 'string', '0.2.0');
+  encodeAs(createDataset(parent, { name, data: text }), 'string', '0.2.0');
 }
 
 export function writeMatrix(parent: Group, name: string, { rows, columns, values }: Matrix): void {
@@ -47,7 +67,7 @@ function writeCategories(parent: Group, name: string, texts: readonly (string | 
 
 function writeBooleans(parent: Group, name: string, values: readonly unknown[], booleans: Booleans): void {
   const write = (group: Group, key: string, truths: boolean[]): void =>
-    void encodeAs(group.create_dataset({ name: key, ...booleans.standIn(truths) }), 'array', '0.2.0');
+    void encodeAs(createDataset(group, { name: key, ...booleans.standIn(truths) }), 'array', '0.2.0');
   const mask = values.map((value) => value == null);
   if (!mask.includes(true)) return write(parent, name, values.map(Boolean));
   const group = encodeAs(parent.create_group(name), 'nullable-boolean', '0.1.0');
@@ -109,7 +129,7 @@ export class GrowingArray {
   ) {
     this.#row = columns === undefined ? [] : [columns];
     const chunkRows = Math.max(1, Math.min(mostRows, Math.floor(CHUNK_VALUES / (columns ?? 1))));
-    this.dataset = parent.create_dataset({
+    this.dataset = createDataset(parent, {
       name,
       dtype,
       data: [],
@@ -123,7 +143,9 @@ export class GrowingArray {
     if (values.length === 0) return;
     const start = this.#rows;
     this.#rows += values.length / (this.#row[0] ?? 1);
-    this.dataset.resize([this.#rows, ...this.#row]);
-    this.dataset.write_slice([[start, this.#rows]], values);
+    timeless(() => {
+      this.dataset.resize([this.#rows, ...this.#row]);
+      this.dataset.write_slice([[start, this.#rows]], values);
+    });
   }
 }

@@ -1,6 +1,6 @@
 import { forEachChunk, type Chunk, type SparseMatrix } from '@unbatch/core';
 import type { Group } from 'h5wasm/node';
-import { encodeAs, GrowingArray } from './anndata-writer.js';
+import { createDataset, encodeAs, GrowingArray } from './anndata-writer.js';
 
 /** Cells are put back in the order of the input this many entries at a time: 32 MB. */
 const WINDOW_ENTRIES = 1 << 22;
@@ -39,7 +39,7 @@ export async function writeSparseCounts(
 
   const group = encodeAs(parent.create_group(name), 'csr_matrix', '0.1.0');
   group.create_attribute('shape', [cellCount, geneCount], [2], '<q');
-  group.create_dataset({
+  createDataset(group, {
     name: 'indptr',
     data: total < 2 ** 31 ? Int32Array.from(starts) : BigInt64Array.from(Array.from(starts, BigInt)),
   });
