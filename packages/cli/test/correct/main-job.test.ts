@@ -23,7 +23,17 @@ test('the demo mixes the batches and keeps the types apart', () => {
 
 test('the results keep the order and names of the input, and the reference stays where it is', () => {
   const out = join(scratch(), 'out');
-  const { stderr } = succeed('correct', `later=${tuesday}`, monday, '--reference', 'later', '--components', '5', '--out', out);
+  const { stderr } = succeed(
+    'correct',
+    `later=${tuesday}`,
+    monday,
+    '--reference',
+    'later',
+    '--components',
+    '5',
+    '--out',
+    out,
+  );
   const [before, after] = ['pca.csv', 'embedding.csv'].map((name) => csvRows(join(out, name)));
   expect(after[0]).toEqual(['cell', 'batch', 'PC1', 'PC2', 'PC3', 'PC4', 'PC5']);
   expect(after.slice(1).map(([cell]) => cell)).toEqual([tuesday, monday].flatMap((path) => csvRows(path)[0].slice(1)));
@@ -57,7 +67,11 @@ describe('a bad call is refused, and leaves nothing', () => {
   test.each([
     ['a missing file', () => ['nowhere.csv'], /nowhere.csv does not exist/],
     ['a truncated gzip', () => [file(gzipSync(text()).subarray(0, 9000))], /bad.csv is truncated/],
-    ['a word among the numbers', () => [file(text().replace(/\nGENE7,\d+/, '\nGENE7,many'))], /bad.csv, line 8, column 2.*"many"/],
+    [
+      'a word among the numbers',
+      () => [file(text().replace(/\nGENE7,\d+/, '\nGENE7,many'))],
+      /bad.csv, line 8, column 2.*"many"/,
+    ],
     ['no gene in common', () => [file(text().replaceAll('GENE', 'ENSG0'))], /share (only 0|no)/],
     ['one batch', () => [], /one batch/],
     ['an unknown reference', () => [tuesday, '--reference', 'sunday'], /"sunday" is not a batch[^]*monday, tuesday/],
@@ -65,7 +79,11 @@ describe('a bad call is refused, and leaves nothing', () => {
     ['a value out of range', () => [tuesday, '--components', '0'], /--components 0 is not valid/],
     ['a size without meaning', () => [tuesday, '--memory', 'lots'], /--memory lots is not a size/],
     ['no threads', () => [tuesday, '--threads', '0'], /threads must be/],
-    ['a back end that is not installed', () => [tuesday, '--backend', 'tensorflow'], /npm install @tensorflow\/tfjs-node/],
+    [
+      'a back end that is not installed',
+      () => [tuesday, '--backend', 'tensorflow'],
+      /npm install @tensorflow\/tfjs-node/,
+    ],
   ])('%s', (_, more, message) => {
     const out = join(scratch(), 'out');
     expect(refusal('correct', monday, ...more(), '--out', out)).toMatch(message);
@@ -79,7 +97,19 @@ describe('a bad call is refused, and leaves nothing', () => {
 
 test('the cpu back end finds the same components', () => {
   const [wasm, cpu] = ['wasm', 'cpu'].map((backend) => {
-    const call = ['correct', monday, tuesday, '--genes', '100', '--components', '3', '--backend', backend, '--json', '--quiet'];
+    const call = [
+      'correct',
+      monday,
+      tuesday,
+      '--genes',
+      '100',
+      '--components',
+      '3',
+      '--backend',
+      backend,
+      '--json',
+      '--quiet',
+    ];
     return JSON.parse(succeed(...call, '--out', scratch()).stdout).pca.singularValues;
   });
   cpu.forEach((value, i) => expect(value / wasm[i]).toBeCloseTo(1, 4));
@@ -96,10 +126,16 @@ describe.skipIf(lacksShared())('threads and memory change no byte', () => {
     ['Matrix Market, with enough cells for every sample to be drawn', simulated],
   ])('%s', (_, inputsOf) => {
     const inputs = inputsOf();
-    const [first, ...others] = [['1', '1G'], ['2', '0'], ['3', '3M']].map(([threads, memory]) => {
+    const [first, ...others] = [
+      ['1', '1G'],
+      ['2', '0'],
+      ['3', '3M'],
+    ].map(([threads, memory]) => {
       const out = scratch();
       succeed('correct', ...inputs, '--threads', threads, '--memory', memory, '--no-report', '--out', out);
-      return ['embedding.csv', 'pca.csv', 'cells.csv', 'genes.csv', 'model.safetensors'].map((name) => readFileSync(join(out, name)));
+      return ['embedding.csv', 'pca.csv', 'cells.csv', 'genes.csv', 'model.safetensors'].map((name) =>
+        readFileSync(join(out, name)),
+      );
     });
     for (const other of others) expect(other.map((bytes, i) => bytes.equals(first[i]))).toEqual(first.map(() => true));
   });

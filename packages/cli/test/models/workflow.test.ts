@@ -10,7 +10,15 @@ const scratch = scratchFolders();
 
 function snakemake(cwd, ...config) {
   const settings = [`unbatch="${process.execPath}" "${BIN}"`, ...config];
-  const args = ['--snakefile', join(ROOT, 'workflow/Snakefile'), '--cores', '2', '--keep-going', '--config', ...settings];
+  const args = [
+    '--snakefile',
+    join(ROOT, 'workflow/Snakefile'),
+    '--cores',
+    '2',
+    '--keep-going',
+    '--config',
+    ...settings,
+  ];
   return spawnSync('snakemake', args, { cwd, encoding: 'utf8' });
 }
 
@@ -36,7 +44,9 @@ describe.skipIf(lacksShared() || lacksCommand('snakemake', '--version'))('the Sn
     expect(samples.map((path) => statSync(path).mtimeMs)).toEqual(times);
 
     succeed('correct', ...inputs, '--no-report', '--out', join(folder, 'joint'));
-    const [split, joint] = ['results/merged', 'joint'].map((out) => scoreOf(join(folder, out, 'embedding.csv'), labels));
+    const [split, joint] = ['results/merged', 'joint'].map((out) =>
+      scoreOf(join(folder, out, 'embedding.csv'), labels),
+    );
     expect(split.cellsKept).toBe(1);
     expect(split.score).toBeGreaterThan(joint.score - 0.02);
   });
@@ -45,7 +55,10 @@ describe.skipIf(lacksShared() || lacksCommand('snakemake', '--version'))('the Sn
     const folder = scratch();
     succeed('demo', '--out', folder);
     const name = "../$(touch made) {it's}";
-    writeFileSync(join(folder, 'batches.csv'), `\ufeffBatch;Path\r\n${name};inputs/monday.csv\r\nb;inputs/friday.csv\r\n`);
+    writeFileSync(
+      join(folder, 'batches.csv'),
+      `\ufeffBatch;Path\r\n${name};inputs/monday.csv\r\nb;inputs/friday.csv\r\n`,
+    );
     const { status, stderr } = snakemake(folder);
     expect(status, stderr).toBe(0);
     expect(csvRows(join(folder, 'results/merged/embedding.csv'))[1][1]).toBe(name);
