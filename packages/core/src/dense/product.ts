@@ -32,7 +32,8 @@ const roundUp = (count: number, step: number): number => Math.ceil(count / step)
 function putTile(lane: Lane, { rows, columns, values }: Matrix64, first: number, from: number): Tile {
   const [height, width] = [Math.min(TILE_ROWS, rows - first), Math.min(TILE_DEPTH, columns - from)];
   const tile = { rows: roundUp(height, 4), depth: roundUp(width, 2) };
-  const address = lane.zeros(8 * tile.rows * tile.depth);
+  const bytes = 8 * tile.rows * tile.depth;
+  const address = tile.rows > height || tile.depth > width ? lane.zeros(bytes) : lane.allocate(bytes);
   const target = lane.view(Float64Array, address, tile.rows * tile.depth);
   for (let row = 0; row < height; row++) {
     const start = (first + row) * columns + from;
