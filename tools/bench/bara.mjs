@@ -49,6 +49,13 @@ export default async function ({ scratch, shared, repeats = 3 }) {
   return [
     optimizing,
     { task: `fit() in memory: ${size}`, seconds: Number(stdout), 'of which computing': Number(stdout), megabytes },
-    await command(`bara fit, CSV to CSV: ${size}`, 'bara-fit', ['fit', matrix, '--samples', sheet, '--ndim', `${NDIM}`]),
+    await command(`bara fit, CSV to CSV: ${size}`, 'bara-fit', [
+      'fit',
+      matrix,
+      '--samples',
+      sheet,
+      '--ndim',
+      `${NDIM}`,
+    ]),
   ];
 }

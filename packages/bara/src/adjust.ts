@@ -1,12 +1,4 @@
-import {
-  InputError,
-  rowOf,
-  type Adjustment,
-  type BaraModel,
-  type Matrix64,
-  type SampleSet,
-  type SampleSheet,
-} from '@unbatch/core';
+import { InputError, rowOf, type Adjustment, type BaraModel, type Matrix64, type SampleSet } from '@unbatch/core';
 import { reportBatches } from './agreement.js';
 import { withFeatures, type WantedFeatures } from './match-features.js';
 import type { MatrixLike } from './matrix-like.js';
@@ -20,6 +12,9 @@ import {
 } from './samples.js';
 import { areUnlogged, preparedValues, type ValueScale } from './values.js';
 import { runAlone, type Warned, type Work, type WorkOptions } from './work.js';
+
+/** Neighbours are sought in float32, which ends at 3e38. */
+const LARGEST_SCORE = 1e36;
 
 export interface AdjustOptions extends Omit<SampleDetails, 'y'>, WorkOptions {}
 
@@ -41,7 +36,13 @@ export function preparedTestSet<Label>(
 }
 
 /** Moves each batch so that the mean score of its references is that of the training references. */
-export function shifted(model: BaraModel, { batches, isReference }: SampleSheet, scores: Matrix64): Matrix64 {
+export function shifted(model: BaraModel, { source, batches, isReference }: SampleSet, scores: Matrix64): Matrix64 {
+  if (!scores.values.every((score) => Math.abs(score) <= LARGEST_SCORE)) {
+    throw new InputError(
+      `${source} lies too far from the training set to be adjusted.`,
+      'Check that both are on one scale.',
+    );
+  }
   const moved = { ...scores, values: scores.values.slice() };
   for (const rows of rowsByBatch(batches).values()) {
     const centre = meanOfRows(

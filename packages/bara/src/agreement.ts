@@ -2,6 +2,8 @@
 import {
   listSome,
   rowOf,
+  sliceColumns,
+  takeRows,
   type BaraModel,
   type BatchReport,
   type Matrix64,
@@ -44,19 +46,45 @@ function distancesToFellows(scores: Matrix64, rows: readonly number[]): number[]
   });
 }
 
-/** The usual distance between the training references of one batch, if any batch has two. */
-function usualDistance(training: Scored): number | undefined {
-  return lowerMedian(referencesByBatch(training).flatMap(([, rows]) => distancesToFellows(training.scores, rows)));
+/** What distances in the first `dims` dimensions are compared with. */
+interface Yardstick {
+  readonly dims: number;
+  readonly spread: number;
+  /** The usual distance between the training references of one batch, if any batch has two. */
+  readonly usual?: number;
 }
 
-function judge({ scores, samples }: Scored, rows: readonly number[], unit: number, usual?: number): ReferenceReport[] {
-  const distances = distancesToFellows(scores, rows);
-  // Two references are equally far from each other, so only the training set can tell whether that is too far.
-  const yardstick = rows.length > 2 ? Math.max(lowerMedian(distances)!, usual ?? 0) : (usual ?? Infinity);
+/** For all dimensions, and then for the first 2, 4, 8 and so on: the noise in many late ones would hide a swapped sample. */
+function yardsticksOf({ ndim, training }: BaraModel): Yardstick[] {
+  const counts = [ndim];
+  for (let dims = 2; dims < ndim; dims *= 2) counts.push(dims);
+  const groups = referencesByBatch(training);
+  return counts.map((dims) => {
+    const scores = sliceColumns(training.scores, 0, dims);
+    return {
+      dims,
+      spread: spreadOf(scores),
+      usual: lowerMedian(groups.flatMap(([, rows]) => distancesToFellows(scores, rows))),
+    };
+  });
+}
+
+function judge(
+  { scores, samples }: Scored,
+  rows: readonly number[],
+  yardsticks: readonly Yardstick[],
+): ReferenceReport[] {
+  const own = takeRows(scores, rows);
+  const views = yardsticks.map(({ dims, spread, usual }) => {
+    const distances = distancesToFellows(sliceColumns(own, 0, dims), [...rows.keys()]);
+    // Two references are equally far from each other, so only the training set can tell whether that is too far.
+    const expected = rows.length > 2 ? Math.max(lowerMedian(distances)!, usual ?? 0) : (usual ?? Infinity);
+    return { distances, limit: Math.max(FAR_RATIO * expected, FAR_DISTANCE * spread) };
+  });
   return rows.map((row, place) => ({
     sample: samples[row],
-    distance: rows.length > 1 ? distances[place] / unit : null,
-    isFar: distances[place] > Math.max(FAR_RATIO * yardstick, FAR_DISTANCE * unit),
+    distance: rows.length > 1 ? views[0].distances[place] / yardsticks[0].spread : null,
+    isFar: views.some(({ distances, limit }) => distances[place] > limit),
   }));
 }
 
@@ -72,21 +100,23 @@ function warnOfFar(where: string, references: readonly ReferenceReport[], warn: 
   );
 }
 
-export function warnOfTrainingReferences({ training }: BaraModel, warn: (message: string) => void): void {
-  const [unit, usual] = [spreadOf(training.scores), usualDistance(training)];
+export function warnOfTrainingReferences(model: BaraModel, warn: (message: string) => void): void {
+  const { training } = model;
+  const yardsticks = yardsticksOf(model);
   for (const [batch, rows] of referencesByBatch(training)) {
-    warnOfFar(`the training batch "${batch}"`, judge(training, rows, unit, usual), warn);
+    warnOfFar(`the training batch "${batch}"`, judge(training, rows, yardsticks), warn);
   }
 }
 
 /** `test` has the scores from before the batches were moved. Every batch has a reference. */
 export function reportBatches(model: BaraModel, test: Scored, warn: (message: string) => void): BatchReport[] {
-  const [unit, usual] = [spreadOf(model.training.scores), usualDistance(model.training)];
+  const yardsticks = yardsticksOf(model);
+  const unit = yardsticks[0].spread;
   const members = rowsByBatch(test.batches);
   return referencesByBatch(test).map(([batch, rows]) => {
     const centre = meanOfRows(test.scores, rows);
     const squares = rows.reduce((sum, row) => sum + distance(rowOf(test.scores, row), centre) ** 2, 0);
-    const references = judge(test, rows, unit, usual);
+    const references = judge(test, rows, yardsticks);
     warnOfFar(`the batch "${batch}"`, references, warn);
     return {
       batch,

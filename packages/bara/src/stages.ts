@@ -190,9 +190,9 @@ export const baraOptimize = defineStage({
     const { model, validation, metric, objective, iterations, bestDim, bestPerformance } = search as Required<
       typeof search
     >;
-    const scored = test ? 'on the test set' : 'with each training batch left out in turn';
+    const scored = test ? 'on the test set' : 'on left-out training batches';
     context.note(
-      `Of ${plural(iterations.length, 'dimension')} tried, ${bestDim} did best ${scored}: ${metric} ${rounded(bestPerformance)}.`,
+      `Best of ${iterations.length} tried: ${plural(bestDim, 'dimension')}, with ${metric} ${rounded(bestPerformance)} ${scored}.`,
     );
     const facts = { validation, metric, objective, bestDim, bestPerformance };
     context.record({ ...facts, iterations: iterations.map(({ dim, performance }) => ({ dim, performance })) });

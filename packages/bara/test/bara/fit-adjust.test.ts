@@ -214,6 +214,16 @@ describe('the report on each batch', () => {
     const swapped = await fit(train.x, ['a0', 'a3', 'a7'], { ndim: 4, samples: train.samples });
     expect(swapped.warnings).toEqual([expect.stringMatching(/training batch "all", the reference a7 lies far/)]);
   });
+
+  it('finds a swapped reference under the noise of many dimensions', async () => {
+    const withClasses = (x: number[][]) =>
+      x.map((row, r) => row.map((value, f) => value + (f === 0 && r % 2 ? 20 : 0)));
+    const { model } = await fit(withClasses(noise(120, 100, 1)), [0, 2, 4, 6]);
+    const { batches } = await adjust(model, withClasses(noise(8, 100, 2)), [0, 2, 4, 7]);
+    const [first, , , swapped] = batches[0].references;
+    expect(swapped.distance! / first.distance!).toBeLessThan(2);
+    expect(batches[0].references.map(({ isFar }) => isFar)).toEqual([false, false, false, true]);
+  });
 });
 
 describe('classify', () => {

@@ -2,10 +2,9 @@ import type { BaraModel, Matrix64 } from '@unbatch/core';
 import { z } from 'zod';
 import { encodeSafetensors, readSafetensors, type SafetensorsFile, type StoredTensor } from './safetensors.js';
 
-const FORMAT = 'unbatch-bara';
-const VERSION = 1;
-/** No fit on accepted values goes past these, and within them no product overflows in float64. */
-const LARGEST_NUMBER = 1e40;
+export const BARA_FORMAT = { format: 'unbatch-bara', newestVersion: 1 } as const;
+/** No fit on accepted values goes past these, and within them no result overflows. */
+const LARGEST_NUMBER = 1e35;
 const SMALLEST_DEVIATION = 1e-170;
 
 const settingsSchema = z.object({ normalize: z.boolean(), k: z.int().min(1), isForOwnClassifier: z.boolean() });
@@ -19,6 +18,7 @@ const trainingSchema = z.object({
 const vector = (values: Float64Array): StoredTensor => ({ shape: [values.length], values });
 const table = ({ rows, columns, values }: Matrix64): StoredTensor => ({ shape: [rows, columns], values });
 
+/** The bytes of a model.safetensors. */
 export function encodeBaraModel(model: BaraModel): Buffer {
   const { features, normalize, k, isForOwnClassifier } = model;
   const { scores, ...sheet } = model.training;
@@ -35,8 +35,8 @@ export function encodeBaraModel(model: BaraModel): Buffer {
       training_scores: table(scores),
     },
     {
-      format: FORMAT,
-      version: VERSION,
+      format: BARA_FORMAT.format,
+      version: BARA_FORMAT.newestVersion,
       features: JSON.stringify(features ?? null),
       training: JSON.stringify(training.data),
       settings: JSON.stringify({ normalize, k, isForOwnClassifier }),
@@ -44,7 +44,7 @@ export function encodeBaraModel(model: BaraModel): Buffer {
   );
 }
 
-function modelIn(file: SafetensorsFile): BaraModel {
+export function baraModelIn(file: SafetensorsFile): BaraModel {
   const numbers = (name: string, ...shape: (number | null)[]): Float64Array => {
     const { values } = file.tensor(name, 'F64', shape);
     if (values.length > 0 && values.every((value) => Math.abs(value) <= LARGEST_NUMBER)) return values;
@@ -83,5 +83,5 @@ function modelIn(file: SafetensorsFile): BaraModel {
 
 /** Reads the model.safetensors of a BARA fit. A damaged or newer file is refused, and no code is run. */
 export async function readBaraModel(path: string): Promise<BaraModel> {
-  return modelIn(await readSafetensors(path, { format: FORMAT, newestVersion: VERSION }));
+  return baraModelIn(await readSafetensors(path, BARA_FORMAT));
 }

@@ -1,8 +1,8 @@
 import { defineStage, pathOption, type BaraModel, type SampleSet } from '@unbatch/core';
-import { access } from 'node:fs/promises';
 import { z } from 'zod';
-import { explainReadError } from '../input/index.js';
-import { readBaraModel } from './bara-model.js';
+import { checkReadable, recordingWatcher } from '../sheets/watching.js';
+import { BARA_FORMAT, baraModelIn } from './bara-model.js';
+import { readSafetensors } from './safetensors.js';
 import { readSampleSet, respelled } from './sample-set.js';
 
 const column = (content: string, usual: string): z.ZodOptional<z.ZodString> =>
@@ -21,12 +21,9 @@ const options = z.object({
     .describe("Where the matrix has its samples; auto tells from the sheet's names"),
 });
 
-async function requireFiles(...paths: string[]): Promise<void> {
-  for (const path of paths) {
-    await access(path).catch((error: unknown) => {
-      throw explainReadError(error, path);
-    });
-  }
+async function checkFiles({ matrix, samples }: z.output<typeof options>): Promise<void> {
+  await checkReadable(matrix);
+  await checkReadable(samples);
 }
 
 export const baraReadTrain = defineStage({
@@ -35,7 +32,7 @@ export const baraReadTrain = defineStage({
   options,
   needs: [],
   gives: ['train'],
-  check: ({ matrix, samples }) => requireFiles(matrix, samples),
+  check: checkFiles,
   async run(_: object, files, context): Promise<{ train: SampleSet<string> }> {
     return { train: await readSampleSet(files, context) };
   },
@@ -48,7 +45,7 @@ export const baraReadTest = defineStage({
   needs: [],
   gives: ['test'],
   precedes: ['adjustment'],
-  check: ({ matrix, samples }) => requireFiles(matrix, samples),
+  check: checkFiles,
   async run(results: object, files, context): Promise<{ test: SampleSet<string> }> {
     const { baraModel, train } = results as { baraModel?: BaraModel; train?: SampleSet };
     const test = await readSampleSet(files, context);
@@ -65,8 +62,8 @@ export const baraReadModel = defineStage({
   options: z.object({ model: pathOption().describe('The model.safetensors') }),
   needs: [],
   gives: ['baraModel'],
-  check: ({ model }) => requireFiles(model),
-  async run(_: object, { model }): Promise<{ baraModel: BaraModel }> {
-    return { baraModel: await readBaraModel(model) };
+  check: ({ model }) => checkReadable(model),
+  async run(_: object, { model }, context): Promise<{ baraModel: BaraModel }> {
+    return { baraModel: baraModelIn(await readSafetensors(model, BARA_FORMAT, recordingWatcher(context))) };
   },
 });

@@ -3,6 +3,7 @@ import { formatBytes, InputError, messageOf } from '@unbatch/core';
 import { createHash } from 'node:crypto';
 import { open, stat } from 'node:fs/promises';
 import { z } from 'zod';
+import type { FileWatcher } from '../input/index.js';
 
 const ARRAY_TYPES = { F64: Float64Array, F32: Float32Array, I32: Int32Array, U8: Uint8Array } as const;
 type Dtype = keyof typeof ARRAY_TYPES;
@@ -144,8 +145,14 @@ export interface ExpectedFormat {
 }
 
 /** Reads a model file, and refuses by name one that is of another kind, newer or damaged. It runs no code. */
-export async function readSafetensors(path: string, expected: ExpectedFormat): Promise<SafetensorsFile> {
-  return decodeSafetensors(await readModelBytes(path), path, expected);
+export async function readSafetensors(
+  path: string,
+  expected: ExpectedFormat,
+  watcher: FileWatcher = {},
+): Promise<SafetensorsFile> {
+  const bytes = await readModelBytes(path);
+  watcher.onFile?.({ path, bytes: bytes.length, sha256: createHash('sha256').update(bytes).digest('hex') });
+  return decodeSafetensors(bytes, path, expected);
 }
 
 async function readModelBytes(path: string): Promise<Buffer> {

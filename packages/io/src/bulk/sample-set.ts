@@ -1,5 +1,6 @@
 import { InputError, listSome, transpose, type FileLayout, type SampleSet, type StageContext } from '@unbatch/core';
-import { matchNames, readDenseTable, type DenseTable, type FileWatcher } from '../input/index.js';
+import { matchNames, readDenseTable, type DenseTable } from '../input/index.js';
+import { recordingWatcher } from '../sheets/watching.js';
 import { joinSheet, readSheetText, type SheetColumns, type SheetText } from './sample-sheet.js';
 
 export interface SampleFiles extends SheetColumns {
@@ -43,11 +44,7 @@ function refuseRepeats(samples: readonly string[], path: string): void {
 
 /** Reads a matrix with its sheet. The samples keep the matrix's order. */
 export async function readSampleSet(files: SampleFiles, context: StageContext): Promise<SampleSet<string>> {
-  const watcher: FileWatcher = {
-    note: context.note,
-    signal: context.signal,
-    onFile: (file) => context.record({ inputs: [...((context.summary.inputs as unknown[] | undefined) ?? []), file] }),
-  };
+  const watcher = { ...recordingWatcher(context), signal: context.signal };
   const sheet = await readSheetText(files.samples, files, watcher);
   const table = await readDenseTable(files.matrix, watcher);
   const samplesIn = files.samplesIn === 'auto' ? sideOfSamples(table, sheet, files.matrix) : files.samplesIn;
