@@ -5,11 +5,14 @@ import { stagesOf } from '../correct/part.js';
 import { FIRST_PARTS, LATER_PARTS } from '../correct/plan.js';
 import { stageFlags } from '../flags.js';
 
-const reader = stageFlags(readEmbedding, [['path', 'embedding'], 'batchKey', 'metadata', 'components']);
+const reader = stageFlags(readEmbedding, [['path', 'embedding'], 'obsm', 'batchKey', 'metadata', 'components']);
 
-export const EMBEDDING_FLAG = {
-  ...reader.flags.embedding,
-  describe: 'Align this embedding instead of reading matrices: a table of cell, batch and coordinates',
+export const EMBEDDING_FLAGS = {
+  embedding: {
+    ...reader.flags.embedding,
+    describe: 'Align this embedding instead of matrices: an .h5ad file, or a table of cell, batch and coordinates',
+  },
+  obsm: { ...reader.flags.obsm, implies: 'embedding' },
 };
 
 /** The stages of `correct --embedding`. Whatever needs genes is refused by name. */

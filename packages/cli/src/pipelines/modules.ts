@@ -69,5 +69,5 @@ export function describeFailure(error: unknown): string {
   const ours = new URL('..', import.meta.url).href;
   const frames = (error instanceof Error && error.stack?.split('\n')) || [];
   const frame = frames.find((line) => /^\s+at .*:\d+/.test(line) && !/node:|data:/.test(line) && !line.includes(ours));
-  return `${messageOf(error).replace(/\.?\s*$/, '.')}${frame ? `\n  ${frame.trim()}` : ''}`;
+  return `${messageOf(error).replace(/\.?\s*$/, '.')}${frame ? ` It was thrown ${frame.trim()}.` : ''}`;
 }

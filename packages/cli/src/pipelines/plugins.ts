@@ -6,8 +6,9 @@ import {
   type StageContext,
   type StageDefinition,
 } from '@unbatch/core';
+import { isReader, type Reader } from '@unbatch/io';
 import { describeFailure, importModule } from './modules.js';
-import { definitionsIn, type Reader, type Registry } from './registry.js';
+import { definitionsIn, type Registry } from './registry.js';
 
 /** Runs a plugin's code, so that whatever it throws names the plugin and is not taken for a fault of ours. */
 async function blaming<Result>(
@@ -48,13 +49,6 @@ function guardStage(definition: StageDefinition, plugin: string): StageDefinitio
   };
 }
 
-function isReader(value: unknown): value is Reader {
-  const { name, accepts, read } = (value ?? {}) as Record<string, unknown>;
-  return (
-    typeof value === 'object' && typeof name === 'string' && typeof accepts === 'function' && typeof read === 'function'
-  );
-}
-
 function guardReader(reader: Reader, plugin: string): Reader {
   const culprit = (path: string): string => `${path}: the reader ${reader.name} of the plugin ${plugin}`;
   async function* guardPieces<Piece>(
@@ -69,12 +63,12 @@ function guardReader(reader: Reader, plugin: string): Reader {
     }
   }
   return {
-    // The name appears in whatever is said of its data.
-    name: `${reader.name} (plugin ${plugin})`,
+    name: reader.name,
     accepts: (file) => blaming(culprit(file.path), undefined, () => reader.accepts(file)),
     read: (path, context) =>
       blaming(culprit(path), context.signal, async () => {
         const data = await reader.read(path, context);
+        if (!data?.matrix) throw new Error('it did not return geneNames, cellNames and a matrix');
         return 'rows' in data.matrix ? data : { ...data, matrix: guardPieces(data.matrix, path, context.signal) };
       }),
   };
@@ -86,7 +80,8 @@ export async function loadPlugin(plugin: string, folder: string, registry: Regis
   let readers: Reader[];
   try {
     const module = await importModule(plugin, folder);
-    const grouped: unknown[] = Array.isArray(module.default) || isPlainObject(module.default) ? Object.values(module.default) : [];
+    const grouped: unknown[] =
+      Array.isArray(module.default) || isPlainObject(module.default) ? Object.values(module.default) : [];
     const exported = [...Object.values(module), ...grouped];
     definitions = definitionsIn(exported);
     readers = [...new Set(exported.filter(isReader))];
@@ -99,7 +94,7 @@ export async function loadPlugin(plugin: string, folder: string, registry: Regis
   }
   if (definitions.length + readers.length === 0) {
     throw new InputError(
-      `the plugin ${plugin} exports no stage and no reader. Export a reader, or what defineStage or defineChunkStage returns.`,
+      `the plugin ${plugin} exports no stage and no reader. Export what defineStage, defineChunkStage or defineReader returns.`,
     );
   }
   const clashes: string[] = [];

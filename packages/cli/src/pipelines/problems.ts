@@ -27,16 +27,16 @@ export class Problems {
   }
 
   add({ label, order }: Place, message: string): undefined {
-    this.#found.set(`${label}: ${message.replaceAll('\n', '\n  ')}`, order);
+    if (this.#found.size <= MOST_SHOWN) this.#found.set(`${label}: ${message.replaceAll('\n', '\n  ')}`, order);
     this.#count++;
   }
 
   throwIfAny(): void {
     const lines = [...this.#found].sort((a, b) => a[1] - b[1]).map(([line]) => line);
     if (lines.length === 0) return;
-    const more = lines.length > MOST_SHOWN ? ['Only the first are shown.'] : [];
+    const more = lines.length > MOST_SHOWN ? ['The others are not shown.'] : [];
     throw new InputError(
-      `${this.file} has ${plural(lines.length, 'problem')}. Nothing was run.`,
+      `${this.file} has ${more.length > 0 ? `over ${MOST_SHOWN} problems` : plural(lines.length, 'problem')}. Nothing was run.`,
       ...lines.slice(0, MOST_SHOWN),
       ...more,
     );

@@ -4,6 +4,7 @@ import {
   choicesOf,
   describeValues,
   didYouMean,
+  innermostIssues,
   memberOf,
   messageOf,
   type OptionSchema,
@@ -75,7 +76,7 @@ export class ValueReader {
   ): Promise<Value | undefined> {
     const before = this.problems.count;
     const parsed = validator.safeParse(await this.#read(tree, root, schema));
-    for (const issue of parsed.error?.issues ?? []) this.#explain(issue, root);
+    for (const issue of innermostIssues(parsed.error?.issues ?? [])) this.#explain(issue, root);
     if (!parsed.success && this.problems.count === before)
       this.problems.add(tree.place, `${nameOf(root)}: ${parsed.error.issues[0].message}.`);
     return this.problems.count === before ? parsed.data : undefined;
@@ -144,14 +145,6 @@ export class ValueReader {
   /** Adds what only zod knows: ranges, lengths and the stage's own rules. */
   #explain(issue: z.core.$ZodIssue, above: Path): void {
     const path = [...above, ...issue.path];
-    if (issue.code === 'invalid_union') {
-      const isOfOtherType = ({ code, path }: z.core.$ZodIssue): boolean =>
-        path.length === 0 && ['invalid_type', 'invalid_value', 'custom'].includes(code);
-      const [nearest] = issue.errors
-        .filter((issues) => !issues.some(isOfOtherType))
-        .sort((a, b) => a.length - b.length);
-      if (nearest) return nearest.forEach((inner) => this.#explain(inner, path));
-    }
     const seen = this.#seen.get(nameOf(path));
     const isOutOfRange =
       (issue.code === 'too_small' || issue.code === 'too_big') && typeof seen?.tree.value === 'number';

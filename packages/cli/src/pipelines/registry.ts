@@ -1,5 +1,6 @@
 import * as bara from '@unbatch/bara/public';
 import type { StageDefinition } from '@unbatch/core';
+import type { Reader } from '@unbatch/io';
 import * as unbatch from '../public.js';
 
 export interface RegisteredStage {
@@ -28,13 +29,4 @@ export function builtInRegistry(): Registry {
     stages.set(definition.name, { definition });
   }
   return { stages, readers: new Map() };
-}
-
-export interface Reader {
-  readonly name: string;
-  accepts(file: { path: string }): boolean | Promise<boolean>;
-  read(
-    path: string,
-    context: { signal: AbortSignal },
-  ): Promise<{ matrix: { rows: number; values: unknown } | Iterable<unknown> | AsyncIterable<unknown> }>;
 }

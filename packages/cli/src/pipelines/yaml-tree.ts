@@ -1,5 +1,15 @@
 import { formatCount } from '@unbatch/core';
-import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type ParsedNode, type YAMLError } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  parseDocument,
+  type ParsedNode,
+  type YAMLError,
+} from 'yaml';
 import type { Place, Problems } from './problems.js';
 
 /** A YAML value that remembers where it was written. Aliases share their anchor's tree, so a tree never changes. */
@@ -17,6 +27,8 @@ export interface Tree {
 /** With every alias written out. The names of all genes of a genome, several times over, stay below it. */
 const MOST_VALUES = 500_000;
 const MOST_DEPTH = 50;
+/** The parser needs some hundred bytes for each word and sign, so they are counted first. A listed gene takes up to six. */
+const MOST_TOKENS = 400_000;
 
 class PastLimit extends Error {}
 
@@ -103,12 +115,35 @@ class TreeBuilder {
   }
 }
 
+function hasTooManyTokens(text: string): boolean {
+  const tokens = new Lexer().lex(text);
+  for (let count = 0; count <= MOST_TOKENS; count++) if (tokens.next().done) return false;
+  return true;
+}
+
+/** The parser makes an Error of every fault, and a file that is not YAML has one for each word. */
+function withoutStacks<Result>(work: () => Result): Result {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return work();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
 /** Returns nothing if the text is not YAML or is past the limits, and `problems` then says why. */
 export function parseTree(
   text: string,
   locate: (line: number, column: number, offset: number) => Place,
   problems: Problems,
 ): Tree | undefined {
+  if (hasTooManyTokens(text)) {
+    return problems.add(
+      locate(1, 1, 0),
+      `this has more than ${formatCount(MOST_TOKENS)} words and signs, the limit for a pipeline.`,
+    );
+  }
   const lineCounter = new LineCounter();
   // Repeated keys are found while building: the library's own search takes quadratic time.
   const options = {
@@ -119,7 +154,7 @@ export function parseTree(
     merge: false,
     resolveKnownTags: false,
   };
-  const document = parseDocument(text, options);
+  const document = withoutStacks(() => parseDocument(text, options));
   const placeAt = (offset: number): Place => {
     const { line, col } = lineCounter.linePos(offset);
     return locate(line, col, offset);

@@ -1,5 +1,6 @@
 export * from '../sparse/snapshot.js';
 export * from './context.js';
+export * from './issues.js';
 export * from './option-schema.js';
 export * from './order.js';
 export * from './pipeline.js';

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { InputError } from '../errors.js';
 import type { StageContext } from './context.js';
+import { innermostIssues } from './issues.js';
 import { didYouMean } from './suggest.js';
 
 /** What a stage is made of. Built-in stages and those of plugins are defined alike. */
@@ -70,7 +71,7 @@ export function createStage(definition: StageDefinition, options: unknown = {}):
   const parsed = definition.options.strict().safeParse(options);
   if (parsed.success) return { definition, options: parsed.data };
   const known = Object.keys(definition.options.shape);
-  const problems = parsed.error.issues.flatMap((issue) =>
+  const problems = innermostIssues(parsed.error.issues).flatMap((issue) =>
     issue.code === 'unrecognized_keys' && issue.path.length === 0
       ? issue.keys.map((key) => `There is no option "${key}".${didYouMean(key, known)}`)
       : [issue.path.join('.'), issue.message].filter(Boolean).join(': '),

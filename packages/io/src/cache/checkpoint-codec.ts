@@ -19,14 +19,14 @@ import type { CacheFolder } from './cache-folder.js';
 /** The key under which a matrix or a table stands in the serialised results. */
 const KIND = '\0kind';
 
-const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+const isCompound = (value: unknown): value is object => Object(value) === value;
 
 /** A copy of nested lists, plain objects and maps, with `replace` applied to whatever else is an object or a function. */
 async function rebuild(value: unknown, replace: (leaf: object) => unknown): Promise<unknown> {
-  if (!isObject(value) && typeof value !== 'function') return value;
+  if (!isCompound(value)) return value;
   if (value instanceof Map) return new Map((await rebuild([...value], replace)) as [unknown, unknown][]);
   if (Array.isArray(value)) {
-    if (!value.some(isObject)) return value;
+    if (!value.some(isCompound)) return value;
     const items: unknown[] = [];
     for (const item of value) items.push(await rebuild(item, replace));
     return items;

@@ -11,7 +11,9 @@ import {
   type StageContext,
 } from '@unbatch/core';
 import { createHash } from 'node:crypto';
+import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { filesOfInput, read } from '../input/index.js';
 import { SpillingStore } from '../store/spilling-store.js';
 import { CacheFolder } from './cache-folder.js';
 import { CheckpointCodec } from './checkpoint-codec.js';
@@ -22,6 +24,16 @@ const FORMAT_VERSION = 1;
 /** Results that are worth a checkpoint of their own, since they take the longest. */
 const COSTLY_RESULTS = ['counts', 'pca'];
 
+/** Of a folder that `read` is given, only the matrices in it count. Other stages may read all of it. */
+async function filesNamedBy({ definition, options }: Stage): Promise<string[]> {
+  const paths = pathsOf(definition, options);
+  if (definition !== read.definition) return paths;
+  const search = { genome: options.genome as string | undefined };
+  const expand = async (path: string): Promise<string[]> =>
+    (await stat(path)).isDirectory() ? filesOfInput(path, search) : [path];
+  return (await Promise.all(paths.map(expand))).flat();
+}
+
 /** A key for each of the first stages that may be kept. Each covers its stage and all before it. */
 async function keysOf(stages: readonly Stage[], files: Fingerprints, context: StageContext): Promise<string[]> {
   const keys: string[] = [];
@@ -30,7 +42,7 @@ async function keysOf(stages: readonly Stage[], files: Fingerprints, context: St
     const { name, cacheVersion } = definition;
     let obstacle =
       cacheVersion === undefined ? 'has no cacheVersion' : !isPlainData(options) && 'is given code or data in memory';
-    for (const path of obstacle ? [] : pathsOf(definition, options)) {
+    for (const path of obstacle ? [] : await filesNamedBy(stages[place])) {
       const content = await files.of(path);
       if (content === undefined) obstacle = `reads ${path}, which is not a file`;
       hash.update(JSON.stringify([resolve(path), content]));
@@ -91,7 +103,6 @@ async function open(path: string, stages: readonly Stage[], context: StageContex
   let found: Checkpoint | undefined;
   for (const key of keys.toReversed())
     found ??= await load(key).catch(tolerate('has an entry that cannot be used', 'It is made again.'));
-  if (found) context.note(`from the cache: ${found.logs.map((_, place) => stages[place].definition.name).join(', ')}`);
 
   const firstGivers = COSTLY_RESULTS.map((result) =>
     stages.findIndex(({ definition }) => definition.gives.includes(result)),

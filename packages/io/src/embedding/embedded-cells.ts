@@ -25,6 +25,11 @@ interface Labels {
 
 const RESERVED = ['index', 'id', 'cell', 'batch', 'dropped'];
 
+/** A missing label is blank. */
+export function labelOf(label: unknown): string {
+  return label == null || Number.isNaN(label) ? '' : `${label as string}`;
+}
+
 export function embeddedCells(
   scores: Matrix,
   { names, batches, columns, source }: Labels,

@@ -2,11 +2,11 @@ import { columnIn, InputError, listSome, type Matrix } from '@unbatch/core';
 import { readDenseTable, readSheet, type FileWatcher } from '../input/index.js';
 
 /** An embedding as a file holds it. */
-export interface EmbeddingFile {
+export interface EmbeddingFile<Label = string> {
   readonly names: readonly string[];
   readonly scores: Matrix;
   /** All that is not a coordinate, by heading. */
-  readonly labels: Record<string, readonly string[]>;
+  readonly labels: Record<string, readonly Label[]>;
 }
 
 /**

@@ -1,70 +1,85 @@
 import {
-  columnIn,
   defineStage,
   InputError,
   listSome,
   pathOption,
+  placesByGroup,
   sliceColumns,
   type StageContext,
 } from '@unbatch/core';
+import { stat } from 'node:fs/promises';
 import { z } from 'zod';
-import { findHeading, matchNames, readSheet } from '../input/index.js';
+import { HDF5 } from '../input/formats.js';
+import { findHeading, readHead, readSheet, withMetadata } from '../input/index.js';
+import { HEAD_BYTES } from '../input/text/encoding.js';
 import { typedColumn } from '../sheets/sheet-values.js';
 import { checkReadable, recordingWatcher } from '../sheets/watching.js';
-import { embeddedCells, type GivenEmbedding } from './embedded-cells.js';
+import { embeddedCells, labelOf, type GivenEmbedding } from './embedded-cells.js';
+import { readEmbeddingH5ad } from './embedding-h5ad.js';
 import { readEmbeddingTable, type EmbeddingFile } from './embedding-table.js';
 
-/** The sheet's other columns, in the order of the cells. The column that names the most cells is the key. */
+const options = z.object({
+  path: pathOption().describe('An .h5ad file, or a table with a row for each cell: its name, labels and coordinates'),
+  obsm: z.string().min(1).optional().describe("The entry of an .h5ad file's obsm (default: X_pca)"),
+  batchKey: z
+    .string()
+    .min(1)
+    .default('batch')
+    .describe('The column that holds the batches, in that file or in metadata'),
+  metadata: pathOption().optional().describe('A sheet with a row for each cell or batch, whose columns are added'),
+  components: z.int().min(1).optional().describe('Use only this many of the first coordinates'),
+});
+
+type File = EmbeddingFile<unknown>;
+
+async function readFile({ path, obsm, batchKey }: z.output<typeof options>, context: StageContext): Promise<File> {
+  const watcher = recordingWatcher(context);
+  // A pipe can be read only once, so nobody may look at its head.
+  const isHdf5 = (await stat(path)).isFile() && (await HDF5.accepts({ path, head: await readHead(path, HEAD_BYTES) }));
+  if (isHdf5) return readEmbeddingH5ad(path, obsm ?? 'X_pca', watcher);
+  if (obsm !== undefined) throw new InputError(`${path} is not an .h5ad file, and has no obsm.`, 'Leave --obsm out.');
+  const file = await readEmbeddingTable(path, [batchKey], watcher);
+  const batchHeading = findHeading(Object.keys(file.labels), batchKey);
+  const typed = Object.entries(file.labels).map(
+    ([name, texts]) => [name, name === batchHeading ? texts : typedColumn(texts, () => {})] as const,
+  );
+  return { ...file, labels: Object.fromEntries(typed) };
+}
+
+/** The sheet's columns, in the order of the cells. If the file has its batches, they tell equal barcodes apart. */
 async function readMetadata(
   path: string,
   batchKey: string,
-  names: readonly string[],
+  { names, labels }: File,
   context: StageContext,
-): Promise<EmbeddingFile['labels']> {
+): Promise<File['labels']> {
   const sheet = await readSheet(path, { ...recordingWatcher(context), expected: [batchKey] });
-  const columns = sheet
-    .columnNames()
-    .map((heading) => ({ heading, values: Array.from(columnIn<string>(sheet, heading)) }));
-  const sample = names.slice(0, 100);
-  const found = columns.map(({ values }) => matchNames(sample, values).filter((row) => row >= 0).length);
-  const key = columns[found.indexOf(Math.max(...found))];
-  const isAligned = key.values.length === names.length && names.every((name, row) => key.values[row] === name);
-  if (!isAligned && [names, key.values].some((list) => new Set(list).size < list.length) && Math.max(...found) > 0) {
-    throw new InputError(
-      `${path} cannot be matched to the embedding, since names of cells repeat.`,
-      'Give every cell its own name, or list the cells in the same order in both.',
-    );
-  }
-  const rows = isAligned
-    ? Int32Array.from(names.keys())
-    : matchNames(names, key.values, (note) => context.note(`${path}: ${note}`));
-  const absent = names.filter((_, cell) => rows[cell] < 0);
-  if (absent.length > 0) {
-    throw new InputError(
-      `${path} has no row for ${listSome(absent, 3)}.`,
-      `It has names like ${listSome(key.values.slice(0, 2))}. Give a row for every cell of the embedding.`,
-    );
-  }
-  return Object.fromEntries(
-    columns
-      .filter((column) => column !== key)
-      .map(({ heading, values }) => [heading, Array.from(rows, (row) => values[row])]),
+  const heading = findHeading(Object.keys(labels), batchKey);
+  const batchOfCell = names.map((_, row) => (heading === undefined ? 'the embedding' : labelOf(labels[heading][row])));
+  const places = new Map([...new Set(batchOfCell)].map((name, place) => [name, place]));
+  const rowsOfBatch = placesByGroup(
+    Int32Array.from(batchOfCell, (name) => places.get(name)!),
+    places.size,
   );
+  const batches: Parameters<typeof withMetadata>[0] = [...places].map(([name, place]) => ({
+    name,
+    source: name,
+    cellNames: Array.from(rowsOfBatch[place], (row) => names[row]),
+  }));
+  const columns = new Map<string, unknown[]>();
+  withMetadata(batches, sheet, path, context.note).forEach(({ cellColumns = [] }, place) => {
+    for (const [name, values] of cellColumns) {
+      if (!columns.has(name)) columns.set(name, Array(names.length));
+      rowsOfBatch[place].forEach((row, cell) => (columns.get(name)![row] = values[cell]));
+    }
+  });
+  return Object.fromEntries(columns);
 }
 
 export const readEmbedding = defineStage({
   name: 'read-embedding',
   description: "Reads an embedding that was computed elsewhere, to be aligned in place of the PCA's scores.",
-  options: z.object({
-    path: pathOption().describe('A table with a row for each cell: its name, its labels and its coordinates'),
-    batchKey: z
-      .string()
-      .min(1)
-      .default('batch')
-      .describe('The column that holds the batches, in that file or in metadata'),
-    metadata: pathOption().optional().describe('A sheet with a row for each cell, whose columns are added'),
-    components: z.int().min(1).optional().describe('Use only this many of the first coordinates'),
-  }),
+  options,
   needs: [],
   gives: ['cells', 'batches', 'pca'],
   cacheVersion: 1,
@@ -72,9 +87,10 @@ export const readEmbedding = defineStage({
     await checkReadable(path);
     if (metadata !== undefined) await checkReadable(metadata);
   },
-  async run(_: object, { path, batchKey, metadata, components }, context): Promise<GivenEmbedding> {
-    const file = await readEmbeddingTable(path, [batchKey], recordingWatcher(context));
-    const labels = { ...file.labels, ...(metadata && (await readMetadata(metadata, batchKey, file.names, context))) };
+  async run(_: object, settings, context): Promise<GivenEmbedding> {
+    const { path, batchKey, metadata, components } = settings;
+    const file = await readFile(settings, context);
+    const labels = { ...file.labels, ...(metadata && (await readMetadata(metadata, batchKey, file, context))) };
     const heading = findHeading(Object.keys(labels), batchKey);
     if (heading === undefined) {
       throw new InputError(
@@ -89,11 +105,17 @@ export const readEmbedding = defineStage({
       );
     }
     const scores = components ? sliceColumns(file.scores, 0, components) : file.scores;
-    const others = Object.entries(labels).filter(([name]) => name !== heading);
-    const columns = Object.fromEntries(others.map(([name, texts]) => [name, typedColumn(texts, () => {})]));
+    const bad = scores.values.findIndex((value) => !Number.isFinite(value));
+    if (bad >= 0) {
+      throw new InputError(
+        `${path}: a coordinate of ${file.names[Math.floor(bad / scores.columns)]} is missing or too large.`,
+        'Remove that cell.',
+      );
+    }
+    const { [heading]: batches, ...columns } = labels;
     return embeddedCells(
       scores,
-      { names: file.names, batches: labels[heading], columns, source: `the column "${heading}"` },
+      { names: file.names, batches: batches.map(labelOf), columns, source: `the column "${heading}"` },
       context,
     );
   },

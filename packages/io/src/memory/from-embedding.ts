@@ -1,7 +1,7 @@
 import { defineStage, formatCount, InputError, type Stage } from '@unbatch/core';
 import { z } from 'zod';
 import { denseMatrixOf, type DenseInput } from './given-matrix.js';
-import { embeddedCells, type GivenEmbedding } from '../embedding/embedded-cells.js';
+import { embeddedCells, labelOf, type GivenEmbedding } from '../embedding/embedded-cells.js';
 
 export interface EmbeddingLabels {
   /** The name of each cell (default: its row, from 1). */
@@ -9,8 +9,6 @@ export interface EmbeddingLabels {
   /** Further columns for the cell table, such as the condition to align within. */
   readonly columns?: Readonly<Record<string, ArrayLike<unknown>>>;
 }
-
-const labelOf = (label: string | number | null | undefined): string => (Number.isNaN(label) ? '' : String(label ?? ''));
 
 /** A first stage for an embedding that is in memory: cells in rows, and the batch of each cell, in any order. */
 export function fromEmbedding(

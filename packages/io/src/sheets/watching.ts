@@ -5,6 +5,7 @@ import { explainReadError, type FileWatcher } from '../input/index.js';
 /** Passes a reader's notes on, and adds each file to the summary's inputs. */
 export function recordingWatcher(context: StageContext): FileWatcher {
   return {
+    signal: context.signal,
     note: context.note,
     onFile: (file) => context.record({ inputs: [...((context.summary.inputs ?? []) as object[]), file] }),
   };
