@@ -1,0 +1,135 @@
+// The exports of each entry point and their types, member by member, so that a new optional member changes no old line.
+import { readFileSync } from 'node:fs';
+import ts from 'typescript';
+import { DEMAND } from './compare.mjs';
+
+const { SymbolFlags, TypeFlags, TypeFormatFlags } = ts;
+/** Deeper anonymous types are written out on one line. */
+const MOST_DEPTH = 6;
+
+/** Types of the language whose arguments are part of what we promise. */
+const CONTAINERS = /^(Promise|ArrayLike|(Async)?(Iterable|Generator)|(Readonly)?(Map|Set))$/;
+
+const isOurs = (symbol) =>
+  symbol?.declarations?.some((node) => /packages\/\w+\/src\//.test(node.getSourceFile().fileName));
+const isHidden = (symbol) =>
+  symbol.name.startsWith('#') ||
+  symbol.declarations?.some(
+    (node) =>
+      ts.getJSDocTags(node).some(({ tagName }) => tagName.text === 'internal') ||
+      ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Private,
+  );
+
+class TypeWalker {
+  facts = [];
+  #seenAsInput = new Set();
+  #seenAsOutput = new Set();
+
+  constructor(checker) {
+    this.checker = checker;
+  }
+
+  /** Describes a declaration once, under its own name. Types that it mentions follow, exported or not. */
+  declare(symbol, isInput = false) {
+    const seen = isInput ? this.#seenAsInput : this.#seenAsOutput;
+    if (seen.has(symbol)) return;
+    seen.add(symbol);
+    const { checker } = this;
+    const subject = `type ${symbol.name}`;
+    if (symbol.flags & SymbolFlags.Type)
+      this.#describe(subject, checker.getDeclaredTypeOfSymbol(symbol), 0, isInput, true);
+    else this.#describe(subject, checker.getTypeOfSymbol(symbol), 0, false);
+  }
+
+  #print(type) {
+    const flags = TypeFormatFlags.NoTruncation | TypeFormatFlags.InTypeAlias;
+    return this.checker.typeToString(type, undefined, flags).replace(/import\(".*?"\)\./g, '');
+  }
+
+  /** `isInput` is true for what users pass in, where a new required member breaks callers. */
+  #describe(subject, type, depth, isInput, isDeclaration = false) {
+    const { checker } = this;
+    const say = (detail) => void this.facts.push(`${subject}: ${detail}`);
+    const inner = (suffix, member, input = isInput) => this.#describe(subject + suffix, member, depth + 1, input);
+    const named = [type.aliasSymbol, type.symbol].find(
+      (symbol) => symbol?.flags & (SymbolFlags.TypeAlias | SymbolFlags.Interface | SymbolFlags.Class),
+    );
+    const isOwnName = isDeclaration && subject === `type ${named?.name}`;
+
+    if (type.flags & TypeFlags.Boolean || depth > MOST_DEPTH) return say(this.#print(type));
+    if (checker.isArrayType(type)) return say('array') ?? inner('[]', checker.getTypeArguments(type)[0]);
+    const isExpanded =
+      named &&
+      (named.name === 'StageFactory' ||
+        (named === type.aliasSymbol && !isOurs(named) && type.flags & TypeFlags.Object));
+    if (named && !isOwnName && (!isExpanded || (named.name === 'StageFactory' && depth > 0))) {
+      say(named.name);
+      if (!isOurs(named) && !CONTAINERS.test(named.name)) return;
+      const parameters =
+        type.aliasTypeArguments ??
+        (type.target ? checker.getTypeArguments(type).slice(0, type.target.typeParameters?.length) : []);
+      parameters.forEach((argument, place) => inner(`<${place}>`, argument));
+      return isOurs(named) && this.declare(named, isInput && !(named.flags & SymbolFlags.Class));
+    }
+    if (type.isUnion()) {
+      const members = type.types.filter(({ flags }) => !(flags & TypeFlags.Undefined && subject.includes('.')));
+      return members.forEach((member) => this.#describe(subject, member, depth, isInput));
+    }
+    const isObject =
+      type.flags & TypeFlags.Object ||
+      (type.isIntersection() && type.types.every(({ flags }) => flags & TypeFlags.Object));
+    if (!isObject || checker.isTupleType(type)) return say(this.#print(type));
+
+    const signatures = type.getCallSignatures();
+    say(signatures.length > 0 ? 'function' : 'object');
+    for (const signature of signatures) {
+      signature.parameters.forEach((parameter, place) => {
+        const declaration = parameter.valueDeclaration;
+        const isOptional =
+          declaration &&
+          ts.isParameter(declaration) &&
+          (declaration.dotDotDotToken || checker.isOptionalParameter(declaration));
+        if (!isOptional && !isInput) this.facts.push(`${subject}(${place}): must be given ${DEMAND}`);
+        inner(`(${place})`, checker.getNonNullableType(signature.getTypeParameterAtPosition(place)), !isInput);
+      });
+      inner('()', signature.getReturnType());
+    }
+    for (const { type: value } of checker.getIndexInfosOfType(type)) inner('[]', value);
+    for (const member of checker.getPropertiesOfType(type).filter((member) => !isHidden(member))) {
+      // Every stage has the same, and its content is among the facts on stages.
+      if (member.name === 'definition' && signatures.length > 0) continue;
+      const isRequired = !(member.flags & SymbolFlags.Optional);
+      if (isRequired)
+        this.facts.push(`${subject}.${member.name}: ${isInput ? `must be given ${DEMAND}` : 'always there'}`);
+      inner(`.${member.name}`, checker.getTypeOfSymbol(member));
+    }
+  }
+}
+
+export function typeFacts() {
+  const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports)
+    .filter(([, target]) => target.types)
+    .map(([name, { types }]) => [
+      `unbatch${name.slice(1)}`,
+      types.replace('./dist/types', 'packages').replace('.d.ts', '.ts'),
+    ]);
+  const { options } = ts.parseJsonConfigFileContent(
+    ts.readConfigFile('tsconfig.json', ts.sys.readFile).config,
+    ts.sys,
+    '.',
+  );
+  const program = ts.createProgram(
+    entries.map(([, file]) => file),
+    options,
+  );
+  const checker = program.getTypeChecker();
+  const walker = new TypeWalker(checker);
+  const exported = entries.flatMap(([entry, file]) =>
+    checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))).map((alias) => {
+      const symbol = alias.flags & SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
+      if (isOurs(symbol)) walker.declare(symbol);
+      return `export ${entry} ${alias.name}: ${symbol.flags & SymbolFlags.Value ? 'value' : 'type'}`;
+    }),
+  );
+  return [...exported, ...walker.facts];
+}
