@@ -14,9 +14,11 @@ import { className } from './scores.js';
 /** Keeps the check quick, and good to a percent or two. */
 const MOST_CHECKED = 2000;
 
-/** The balanced accuracy of the built-in kNN on new samples, without the adjustment and with it. */
+/** The balanced accuracy of the built-in kNN on new samples, in the model's dimensions, before and after the move. */
 export interface ClassCheck {
   readonly samples: number;
+  /** What guessing among the training classes would score. */
+  readonly chance: number;
   readonly before: number;
   readonly after: number;
 }
@@ -45,6 +47,7 @@ export async function checkClasses(
     );
   return {
     samples: rows.length,
+    chance: 1 / known.size,
     before: await scoreOf(adjustment.scoresBefore),
     after: await scoreOf(adjustment.scores),
   };

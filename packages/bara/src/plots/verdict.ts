@@ -20,6 +20,10 @@ export interface Findings {
 
 /** A smaller change in balanced accuracy is taken as none. */
 const NOTABLE_CHANGE = 0.02;
+/** With the tens of samples that bulk studies have, guessing often scores this much above its mean. */
+const LEAST_SKILL = 0.1;
+/** From here on there is little left for a move to gain. */
+const GOOD_ACCURACY = 0.9;
 
 const varianceKept = ({ varianceExplained, ndim }: BaraModel): number =>
   Math.min(
@@ -38,6 +42,17 @@ function modelFacts({ baraModel, optimization }: Findings): string[] {
   ];
 }
 
+function judgeClasses({ before, after, chance }: ClassCheck): Omit<Verdict, 'reasons'> {
+  if (after < chance + LEAST_SKILL)
+    return { level: 'caution', headline: 'The classes are predicted little better than by guessing' };
+  if (after < before - NOTABLE_CHANGE)
+    return { level: 'caution', headline: 'Moving the batches made the predictions worse' };
+  if (after >= GOOD_ACCURACY) return { level: 'good', headline: 'The classes of the new samples are predicted well' };
+  if (after > before + NOTABLE_CHANGE)
+    return { level: 'good', headline: 'Moving the batches made the predictions better' };
+  return { level: 'neutral', headline: 'Moving the batches changed the predictions little' };
+}
+
 export function verdictOf(findings: Findings): Verdict {
   const { adjustment, check } = findings;
   if (!adjustment) {
@@ -50,7 +65,7 @@ export function verdictOf(findings: Findings): Verdict {
   const alone = adjustment.batches.filter(({ references }) => references.length === 1).map(({ batch }) => batch);
   const reasons = [
     check
-      ? `On ${plural(check.samples, 'new sample')} of known class, references apart, the balanced accuracy of the built-in kNN went from ${formatShare(check.before)} to ${formatShare(check.after)}.`
+      ? `On ${plural(check.samples, 'new sample')} of known class, references apart, the built-in kNN has a balanced accuracy of ${formatShare(check.after)}. In the same dimensions without the move it has ${formatShare(check.before)}, and guessing has ${formatShare(check.chance)}.`
       : 'The new samples have no classes to check the result against. Judge by the plot of scores.',
     ...(alone.length > 0 ? [`${listSome(alone)}: the move rests on a single reference, which nothing can check.`] : []),
     ...modelFacts(findings),
@@ -60,12 +75,7 @@ export function verdictOf(findings: Findings): Verdict {
     return { level: 'caution', headline: 'The references disagree', reasons: [why, ...reasons] };
   }
   if (!check) return { level: 'neutral', headline: 'The new samples were adjusted', reasons };
-  const gain = check.after - check.before;
-  if (gain < -NOTABLE_CHANGE)
-    return { level: 'caution', headline: 'Classes are predicted less well after the adjustment', reasons };
-  if (gain > NOTABLE_CHANGE)
-    return { level: 'good', headline: 'Classes are predicted better after the adjustment', reasons };
-  return { level: 'neutral', headline: 'Classes are predicted about as well as before', reasons };
+  return { ...judgeClasses(check), reasons };
 }
 
 export function measuresOf({ baraModel, optimization, check }: Findings): Measure[] {
@@ -73,7 +83,7 @@ export function measuresOf({ baraModel, optimization, check }: Findings): Measur
   return [
     check && {
       label: 'Balanced accuracy',
-      value: `${formatShare(check.before)} → ${formatShare(check.after)}`,
+      value: formatShare(check.after),
       meaning: 'Of the built-in kNN on the new samples that are not references',
     },
     {

@@ -6,7 +6,15 @@ import { evaluateFile } from '../evaluate/evaluate-stage.js';
 import { scoreText } from '../evaluate/score-text.js';
 import { stageFlags } from '../flags.js';
 
-const scoring = stageFlags(evaluateFile, ['labels', 'batchKey', 'labelKey', 'components', 'sample', 'perplexity']);
+const scoring = stageFlags(evaluateFile, [
+  'labels',
+  'batchKey',
+  'labelKey',
+  'obsm',
+  'components',
+  'sample',
+  'perplexity',
+]);
 
 function isFolder(path: string): boolean {
   try {
@@ -20,9 +28,13 @@ function isFolder(path: string): boolean {
 export const command: Command = {
   describe: (parser) =>
     parser
-      .positional('embedding', { type: 'string', describe: 'A table with a row for each cell, or a folder of results' })
+      .positional('embedding', {
+        type: 'string',
+        describe: 'A table with a row for each cell, an .h5ad file, or a folder of results',
+      })
       .options(scoring.flags)
       .example('$0 evaluate results/embedding.csv --labels types.csv', 'Score mixing and what was kept')
+      .example('$0 evaluate all.h5ad --obsm X_scVI --label-key celltype', 'Straight from AnnData')
       .example('$0 evaluate harmony.csv --labels meta.csv --batch-key donor', 'Batches and labels from a sheet'),
   async run(args, session) {
     const given = args.embedding as string;

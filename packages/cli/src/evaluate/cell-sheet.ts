@@ -10,7 +10,7 @@ export interface NamedCells {
 }
 
 const CELL_HEADINGS = ['cell', 'barcode', 'cell_id', 'id'];
-const LABEL_HEADINGS = ['cell_type', 'label', 'labels', 'annotation', 'type', 'cluster'];
+export const LABEL_HEADINGS = ['cell_type', 'label', 'labels', 'annotation', 'type', 'cluster'];
 /** Enough names to tell which column holds them. */
 const TRIED_NAMES = 200;
 

@@ -10,9 +10,9 @@ import {
   type EmbeddingScores,
   type StageContext,
 } from '@unbatch/core';
-import { findHeading, readEmbeddingTable } from '@unbatch/io';
+import { findHeading, readAnnDataEmbedding, readEmbeddingTable, readHead, type EmbeddingFile } from '@unbatch/io';
 import { z } from 'zod';
-import { labelHeadingOf, readCellSheet, usualLabelHeading, type CellColumns } from './cell-sheet.js';
+import { LABEL_HEADINGS, labelHeadingOf, readCellSheet, usualLabelHeading, type CellColumns } from './cell-sheet.js';
 
 const options = evaluationOptions.extend({
   path: pathOption(),
@@ -27,6 +27,7 @@ const options = evaluationOptions.extend({
     .min(1)
     .optional()
     .describe('The column of labels (default: cell_type, label, or the only other one)'),
+  obsm: z.string().min(1).optional().describe('For an .h5ad: the embedding to score, such as X_pca_harmony'),
   components: z.int().min(1).optional().describe('Use only this many of the first coordinates'),
 });
 type Options = z.output<typeof options>;
@@ -82,6 +83,15 @@ function checkGroups({ heading, values }: Column, noun: string, { note, warn }: 
   );
 }
 
+async function readAnyEmbedding(
+  { path, obsm, batchKey = 'batch', labelKey }: Options,
+  { note }: StageContext,
+): Promise<EmbeddingFile> {
+  if ((await readHead(path, 4)).toString('latin1') === '\x89HDF') return readAnnDataEmbedding(path, obsm);
+  if (obsm !== undefined) throw new InputError(`${path} is not an .h5ad file.`, 'Leave out --obsm.');
+  return readEmbeddingTable(path, [batchKey, ...(labelKey ? [labelKey] : []), ...LABEL_HEADINGS], { note });
+}
+
 export const evaluateFile = defineStage({
   name: 'evaluate',
   description: "Reads any tool's embedding and scores it.",
@@ -89,8 +99,8 @@ export const evaluateFile = defineStage({
   needs: [],
   gives: ['scores'],
   async run(_: object, given, context): Promise<{ scores: EmbeddingScores }> {
-    const { path, labels, batchKey = 'batch', labelKey, components, perplexity, sample } = given;
-    const file = await readEmbeddingTable(path, labelKey ? [batchKey, labelKey] : [batchKey], { note: context.note });
+    const { path, labels, components, perplexity, sample } = given;
+    const file = await readAnyEmbedding(given, context);
     const own: CellColumns = new Map(Object.entries(file.labels));
     const cells = { names: file.names, batches: file.labels[findHeading([...own.keys()], 'batch') ?? ''] };
     const sheet: CellColumns = labels === undefined ? new Map() : await readCellSheet(labels, cells, context.warn);

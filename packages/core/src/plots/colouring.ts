@@ -1,5 +1,5 @@
 import { colourScale, MUTED, PLAIN_COLOURS, shapeScale } from './palette.js';
-import { legendColumns } from './theme.js';
+import { categoryLegend } from './theme.js';
 
 /** What colours the points: a category or a number for each. Null and NaN stand for no value, and are grey. */
 export interface Colouring {
@@ -65,7 +65,7 @@ export function colourChannels(colouring: Colouring, drawn: readonly (string | n
   const named = all.filter((category) => present.delete(category));
   const categories = [...named, ...present];
   const range = [...colourScale(all, named).range, ...Array<string>(present.size).fill(MUTED)];
-  const shared = { field: 'colour', type: 'nominal', title, legend: { columns: legendColumns(categories.length) } };
+  const shared = { field: 'colour', type: 'nominal', title, legend: categoryLegend(categories.length) };
   const channels = {
     color: { ...shared, scale: { domain: categories, range } },
     ...(all.length > PLAIN_COLOURS && { shape: { ...shared, scale: shapeScale(all, categories) } }),

@@ -64,7 +64,7 @@ function panelSpec(scatter: Scatter, panel: number, channels: Record<string, unk
           field: 'shape',
           title: shapes.title,
           scale: shapeScale([...new Set(shapes.values)]),
-          legend: { symbolFillColor: INK },
+          legend: { symbolFillColor: '#777777', symbolStrokeWidth: 0 },
         },
       }),
       opacity: { condition: { test: 'highlight === null || datum.colour === highlight', value: 0.75 }, value: 0.05 },

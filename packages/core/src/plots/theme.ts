@@ -23,7 +23,7 @@ const CONFIG = {
     symbolSize: 70,
     symbolLimit: 90,
     rowPadding: 3,
-    layout: { bottom: { margin: 36 } },
+    layout: { right: { margin: 16 }, bottom: { margin: 36 } },
   },
   header: { ...TEXT, labelFontSize: 12, labelFontWeight: 'bold', labelPadding: 4 },
   concat: { spacing: 28 },
@@ -38,3 +38,12 @@ const LEGEND_ROWS = 18;
 
 /** Enough columns to keep a legend no taller than its plot. */
 export const legendColumns = (entries: number): number => Math.min(5, Math.max(1, Math.ceil(entries / LEGEND_ROWS)));
+
+/**
+ * For colour and shape alike, so that they share it. Vega-Lite would otherwise list the names as its `values`, which Vega
+ * reads as an expression, and fails on one such as "constructor".
+ */
+export const categoryLegend = (entries: number): object => ({
+  columns: legendColumns(entries),
+  values: { expr: 'null' },
+});

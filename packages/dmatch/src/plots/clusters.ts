@@ -1,4 +1,4 @@
-import { colourScale, legendColumns, PLAIN_COLOURS, shapeScale, themed, type PlotSpec } from '@unbatch/core';
+import { colourScale, categoryLegend, PLAIN_COLOURS, shapeScale, themed, type PlotSpec } from '@unbatch/core';
 import type { ClusterRow, ClusterTable } from '../published/results.js';
 import type { PlottableCells } from './plottable.js';
 
@@ -23,7 +23,7 @@ export function plotClusters({
   const clusters = [...new Set(values.map(({ cluster }) => cluster))];
   // Many batches would make hairlines of the bars, so they share a line as points.
   const hasBars = names.length <= PLAIN_COLOURS;
-  const byBatch = { field: 'batch', type: 'nominal', title: 'Batch', legend: { columns: legendColumns(names.length) } };
+  const byBatch = { field: 'batch', type: 'nominal', title: 'Batch', legend: categoryLegend(names.length) };
   const panel = (field: string, title: string, isFirst: boolean): object => ({
     width: 220,
     height: clusters.length * BAR_PIXELS * (hasBars ? names.length + 1 : 2),
@@ -42,6 +42,8 @@ export function plotClusters({
           labelPadding: 6,
         },
       },
+      // Without an order, Vega-Lite sorts by an expression of the names, which fails on one such as "constructor".
+      order: { value: null },
       color: { ...byBatch, scale: colourScale(names) },
       ...(hasBars
         ? { yOffset: { field: 'batch', scale: { domain: names } } }

@@ -1,4 +1,4 @@
-import { colourScale, InputError, legendColumns, themed, type PlotSpec } from '@unbatch/core';
+import { colourScale, InputError, categoryLegend, themed, type PlotSpec } from '@unbatch/core';
 import type { PairMotion } from '../published/results.js';
 import type { PlottableCells } from './plottable.js';
 
@@ -63,7 +63,7 @@ export function plotLoss({
             batches.map(({ name }) => name),
             moved,
           ),
-          legend: { columns: legendColumns(moved.length) },
+          legend: categoryLegend(moved.length),
         },
       },
     },

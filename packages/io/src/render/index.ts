@@ -2,3 +2,4 @@ export * from './image.js';
 export * from './page.js';
 export * from './report-stage.js';
 export * from './shell-line.js';
+export * from '../embedding/anndata-embedding.js';

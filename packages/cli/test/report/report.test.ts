@@ -1,0 +1,161 @@
+import { pipeline, Random, zeroMatrix } from '@unbatch/core';
+import { review } from '@unbatch/dmatch';
+import { fromEmbedding, reportPage, shellLine } from '@unbatch/io';
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { chromium, type Browser, type Page } from 'playwright-core';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { scratchFolders } from '../../../../tools/testing/command.js';
+import { lacksCommand, lacksShared, shared } from '../../../../tools/testing/requirements.js';
+import manifest from '../../../../package.json' with { type: 'json' };
+import { BATCHES, correctStudy, GENE, succeed } from './study.js';
+
+const scratch = scratchFolders();
+let study: ReturnType<typeof correctStudy>;
+beforeAll(() => void (study = correctStudy(scratch())));
+
+it('is left out with --no-report', () => {
+  const out = scratch();
+  succeed(...study.call.slice(0, -1), out, '--no-report');
+  expect(['embedding.csv', 'report.html'].map((name) => existsSync(join(out, name)))).toEqual([true, false]);
+});
+
+it('stays under 4 MB for 100,000 cells in 50 dimensions and 200 batches', async () => {
+  const [scores, random] = [zeroMatrix(100_000, 50), new Random(1)];
+  scores.values.forEach((_, at) => (scores.values[at] = random.normal()));
+  const given = await pipeline()
+    .use(
+      fromEmbedding(
+        scores,
+        Array.from({ length: scores.rows }, (_, row) => row % 200),
+      ),
+    )
+    .run();
+  const context = { seed: 1 };
+  const reviewed = await review.definition.run({ ...given, embedding: scores }, {}, context);
+  const page = await reportPage(reviewed.review, given.summary);
+  expect(page).toContain('a sample of 5,000 of 100,000 cells');
+  expect(Buffer.byteLength(page)).toBeLessThan(4e6);
+});
+
+describe.skipIf(lacksCommand('chromium', '--version'))('in Chromium', () => {
+  let browser: Browser;
+  beforeAll(async () => {
+    const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
+    browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+  });
+  afterAll(() => browser?.close());
+
+  async function settled(page: Page) {
+    await page.locator('figure:not([data-state=drawn], [data-state=failed])').first().waitFor({ state: 'detached' });
+    expect(await page.locator('[data-state=failed]').allInnerTexts()).toEqual([]);
+  }
+
+  /** `incidents` gathers all that must not happen: requests, dialogs, errors and warnings. */
+  async function open(out: string) {
+    const page = await browser.newPage({ offline: true });
+    page.setDefaultTimeout(200_000);
+    const [url, incidents] = [pathToFileURL(join(out, 'report.html')).href, [] as string[]];
+    page.on('request', (request) => request.isNavigationRequest() || incidents.push(request.url()));
+    page.on('dialog', (dialog) => (incidents.push(dialog.message()), dialog.dismiss()));
+    page.on('console', (message) => incidents.push(message.text()));
+    page.on('pageerror', (error) => incidents.push(error.message));
+    await page.goto(url);
+    await settled(page);
+    const figures = await page.locator('figure:has(canvas)').evaluateAll((all) => all.map(({ id }) => id));
+    return { page, incidents, figures };
+  }
+
+  async function saved(page: Page, format: string) {
+    await settled(page);
+    const [download] = await Promise.all([
+      page.waitForEvent('download'),
+      page.locator('#embedding').getByText(`Save ${format}`).click(),
+    ]);
+    return readFileSync(await download.path(), 'latin1');
+  }
+
+  it('opens offline with the verdict first, and shows names that look like markup as text', async () => {
+    const { page, incidents, figures } = await open(study.out);
+    expect(await page.locator('h2').first().innerText()).toBe('The batches mix, and each kept its own structure');
+    expect(figures).toEqual(['embedding', 'mixing', 'variance']);
+    const text = await page.locator('main').innerText();
+    for (const words of [...BATCHES, GENE, `unbatch ${manifest.version}`, '3 cells\tno counts'])
+      expect(text).toContain(words);
+    expect(await page.locator('#command').innerText()).toBe(shellLine(['unbatch', ...study.call]));
+    expect(await page.locator('img, b, i').count()).toBe(0);
+    expect(incidents).toEqual([]);
+  });
+
+  it('switches components and colouring, and saves what it shows', async () => {
+    const { page, incidents } = await open(study.out);
+    const menu = (label: string) => page.locator('#embedding').getByLabel(label, { exact: true });
+    expect(await saved(page, 'SVG')).toContain('&lt;/script&gt;&lt;!--');
+    await menu('Up').selectOption({ index: 3 });
+    await menu('Colour by').selectOption({ label: 'Cell type' });
+    await settled(page);
+    await menu('Highlight').selectOption({ label: '<T>' });
+    const svg = await saved(page, 'SVG');
+    expect(svg.match(/>PC\d/g)).toEqual(['>PC1', '>PC4', '>PC1', '>PC4']);
+    expect(svg).toContain('>B&amp;<');
+    expect(svg.match(/opacity="0.05"/g)).toHaveLength(240);
+    expect(await saved(page, 'PNG')).toMatch(/^.PNG/);
+    for (const label of await menu('Colour by').locator('option').allInnerTexts()) {
+      await menu('Colour by').selectOption({ label });
+      await settled(page);
+    }
+    expect(incidents).toEqual([]);
+  });
+
+  it('serves apply, and an embedding without genes', async () => {
+    const [applied, embedded] = [scratch(), scratch()];
+    succeed('apply', join(study.out, 'model.safetensors'), study.call[1], '--out', applied);
+    succeed('correct', '--embedding', join(study.out, 'pca.csv'), '--out', embedded);
+    const first = await open(applied);
+    expect(await saved(first.page, 'SVG')).toContain("the model's cells");
+    const second = await open(embedded);
+    expect(second.figures).toEqual(['embedding', 'mixing']);
+    expect([...first.incidents, ...second.incidents]).toEqual([]);
+  });
+
+  it.skipIf(lacksShared()).each([
+    [
+      'the rigid method',
+      [
+        'correct',
+        ...['ctrl', 'stim'].map((name) => shared('data/single-cell/kang', name)),
+        '--preset',
+        'dmatch',
+        '--panel',
+        shared('data/panels/symbols.csv.gz'),
+      ],
+      ['embedding', 'mixing', 'panel', 'clusters', 'loss', 'variance'],
+    ],
+    [
+      'bara',
+      [
+        'bara',
+        'optimize',
+        '--max-dim',
+        '8',
+        ...['train', 'test'].flatMap((set) => [
+          shared(`data/bulk/autism/${set}.csv.gz`),
+          `--${set}-samples`,
+          shared(`data/bulk/autism/${set}.samples.csv`),
+        ]),
+      ],
+      ['scores', 'performance', 'variance'],
+    ],
+  ])('draws the plots of %s, and so does unbatch plot', async (_, call, expected) => {
+    const out = scratch();
+    succeed(...call, '--out', out);
+    const { page, figures, incidents } = await open(out);
+    expect({ figures, incidents }).toEqual({ figures: expected, incidents: [] });
+    const { warnings } = JSON.parse(readFileSync(join(out, 'summary.json'), 'utf8'));
+    expect(await page.locator('#warnings li').allTextContents()).toEqual(warnings);
+    const { plots } = JSON.parse(succeed('plot', out, '--format', 'svg', '--json'));
+    expect(plots.map(({ name }) => name)).toEqual(expected);
+  });
+});
