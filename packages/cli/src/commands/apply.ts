@@ -13,7 +13,7 @@ const projecting = stageFlags(projectOnModel, ['minGenes']);
 const mapping: Part = {
   title: 'Preparing',
   flags: projecting.flags,
-  stages: (args) => [projecting.stage(args), alignToModel({})],
+  stages: (args) => [projecting.stage(args), alignToModel()],
 };
 const PARTS = [reading, mapping, diagnosing, writing, expression, reporting];
 

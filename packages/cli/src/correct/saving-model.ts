@@ -8,6 +8,6 @@ export const savingModel: Part = {
   stages(args) {
     // A given embedding has no genes, and so no model.
     if (args.embedding !== undefined) return [];
-    return [...(args.expression === undefined ? [] : [geneLoadings({})]), fitModel({}), saveModel({})];
+    return [...(args.expression === undefined ? [] : [geneLoadings()]), fitModel(), saveModel()];
   },
 };

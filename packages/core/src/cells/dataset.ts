@@ -50,10 +50,11 @@ export interface Pca {
   readonly varianceExplained: Float64Array;
 }
 
-/** The names of the genes, and their ids where the input had both. */
+/** The names of the genes, and their ids where the input had both. Where the names are ids, `ids` has the symbols. */
 export function geneNamesOf(genes: Table): { names: string[]; ids?: string[] } {
   const textIn = (column: string): string[] => Array.from(columnIn<string | null>(genes, column), (name) => name ?? '');
-  return { names: textIn('gene'), ids: genes.column('id') ? textIn('id') : undefined };
+  const other = ['id', 'symbol'].find((column) => genes.column(column));
+  return { names: textIn('gene'), ids: other === undefined ? undefined : textIn(other) };
 }
 
 /** The place in `batches` of each cell's batch. */

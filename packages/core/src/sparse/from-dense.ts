@@ -20,11 +20,12 @@ export function storeDense(engine: Engine, dense: Matrix<FloatArray>): Promise<S
   return storeTriplets(engine, { cellCount: dense.rows, geneCount: dense.columns }, piecesOf(dense));
 }
 
-/** A sparse matrix from one dense cells x genes matrix for each batch. By default it needs no run and no closing. */
-export async function sparseFromDense(
-  batches: readonly Matrix<FloatArray>[],
-  engine: Engine = { pool: new KernelPool(), store: new MemoryStore() },
-): Promise<SparseMatrix> {
+/** A sparse matrix from one dense cells x genes matrix for each batch. It needs no run and no closing. */
+export function sparseFromDense(batches: readonly Matrix<FloatArray>[]): Promise<SparseMatrix> {
+  return stackDense({ pool: new KernelPool(), store: new MemoryStore() }, batches);
+}
+
+export async function stackDense(engine: Engine, batches: readonly Matrix<FloatArray>[]): Promise<SparseMatrix> {
   const geneCount = batches[0]?.columns ?? 0;
   if (batches.some((batch) => batch.columns !== geneCount)) throw new RangeError('Batches must have the same genes.');
   const stored = await Promise.all(batches.map(async (dense) => ({ stored: await storeDense(engine, dense) })));

@@ -7,9 +7,9 @@ import {
   MemoryStore,
   Random,
   SparseMatrix,
-  sparseFromDense,
   sparseMultiply,
   sparseTransposeMultiply,
+  stackDense,
   statisticsOf,
   storeDense,
   storeTriplets,
@@ -19,9 +19,9 @@ import { batches, centre, flip, largestGap, matrixOf, meansOf, product, rowsOf, 
 const pool = new KernelPool();
 const engine = () => ({ pool, store: new MemoryStore() });
 const sparse = (parts) =>
-  sparseFromDense(
-    parts.map((rows) => matrixOf(rows)),
+  stackDense(
     engine(),
+    parts.map((rows) => matrixOf(rows)),
   );
 const sum = (values) => values.reduce((total, x) => total + x, 0);
 const normals = (random, rows, columns) =>
@@ -190,7 +190,7 @@ test('worker threads change no bit of a result that spans many blocks', async ()
   const results = [];
   for (const threads of [1, 3]) {
     const own = new KernelPool(threads);
-    const matrix = (await sparseFromDense([dense], { pool: own, store: new MemoryStore() })).log1p();
+    const matrix = (await stackDense({ pool: own, store: new MemoryStore() }, [dense])).log1p();
     expect(matrix.views[0].stored.blocks.length).toBeGreaterThan(2);
     results.push(await centredGramMultiply(matrix, panel, (await statisticsOf(matrix)).genes.mean));
     await own.close();
