@@ -1,25 +1,15 @@
 import { formatCount, InputError, plural, type Panel } from '@unbatch/core';
 import { buildPanel, describePanel } from '@unbatch/dmatch';
-import {
-  fetchPanel,
-  PANEL_ADDRESS,
-  PANEL_NAMES,
-  panelNameOf,
-  PUBLISHED_PANELS,
-  readLabels,
-  writePanel,
-} from '@unbatch/io';
+import { fetchPanel, PANEL_ADDRESS, PANEL_NAMES, panelNameOf, PUBLISHED_PANELS, writePanel } from '@unbatch/io';
 import type { Command } from '../command.js';
 import { panelReader } from '../correct/panel-steps.js';
 import { describeParts } from '../correct/part.js';
 import { reading } from '../correct/reading.js';
 import { stageFlags } from '../flags.js';
+import { LABEL_COLUMN, readLabels } from '../panel/read-labels.js';
 
-const labeller = stageFlags(readLabels, [
-  ['path', 'labels'],
-  ['column', 'label-key'],
-]);
-const builder = stageFlags(buildPanel, [['column', 'label-key'], 'panelGenes', 'minLabelCells']);
+const labeller = stageFlags(readLabels, ['labels', 'labelKey']);
+const builder = stageFlags(buildPanel, ['panelGenes', 'minLabelCells']);
 const writer = stageFlags(writePanel, [['path', 'out']]);
 
 const get: Command = {
@@ -54,15 +44,15 @@ const build: Command = {
   describe: (parser) =>
     describeParts(parser, [reading])
       .positional('inputs', { type: 'string', describe: 'Matrices of labelled cells, as PATH or NAME=PATH' })
-      .options({ ...builder.flags, ...labeller.flags, ...writer.flags })
+      .options({ ...labeller.flags, ...builder.flags, ...writer.flags })
       .example('$0 panel build atlas/ --labels labels.csv --out panel.csv', 'Labels from a sheet')
       .example('$0 panel build atlas.h5ad --label-key celltype --out panel.csv', 'Labels from a column of obs'),
   async run(args, session) {
     if (args.out === undefined) throw new InputError('--out is missing.', 'Name the file, as in --out panel.csv.');
     const { panel } = await session.run<{ panel: Panel }>([
       ...(await reading.stages(args)),
-      ...(args.labels === undefined ? [] : [labeller.stage(args)]),
-      builder.stage(args),
+      labeller.stage(args),
+      builder.stage(args, { column: LABEL_COLUMN }),
       writer.stage(args, { force: session.force }),
     ]);
     const size = `${plural(panel.profiles.length, 'profile')} over ${plural(panel.genes.length, 'gene')}`;

@@ -1,8 +1,10 @@
 import { tableFromIPC } from '@uwdata/flechette';
+import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { scratchFolders, unbatch } from '../../../../tools/testing/command.js';
+import { lacksCommand } from '../../../../tools/testing/requirements.js';
 import { GENES, writeStudy } from './study.js';
 import { column, furthest, json, mean, readCells, readFields, sum } from './tables.js';
 
@@ -40,8 +42,9 @@ describe('panel build and show', () => {
 
   it.each([
     ['panel build a.csv --out x.csv', /no column "cell_type".*--labels/s],
-    ['panel build x=a.csv y=b.csv --labels labels.csv --out x.csv', /labels no cell of x.*NAME=PATH/s],
-    ['panel build x=a.csv --labels labels.csv --out x.csv', /as both "type0" and "type1"/],
+    ['panel build x=a.csv --labels labels.csv --out x.csv', /the name c0 repeats/],
+    ['panel build a.csv --labels labels.csv --label-key kind --out x.csv', /no column "kind".*cell_type/],
+    ['panel build a.csv --labels labels.csv --out a.csv --force', /a.csv is an input/],
     ['panel build a.csv --labels labels.csv --out panel.csv.gz', /--force/],
     ['panel show symbols', /not downloaded yet.*panel get symbols/s],
     ['panel', /get, build and show/],
@@ -96,6 +99,37 @@ describe('the preset', () => {
     }
   });
 
+  it.skipIf(lacksCommand('/usr/bin/python3', '-c', 'import anndata'))(
+    'gives AnnData the same values, or the counts',
+    () => {
+      succeed(`${PRESET} --out anndata --expression dense.h5ad --h5ad compact.h5ad --no-report`);
+      const script = `import anndata, json
+dense, compact = (anndata.read_h5ad(name + '.h5ad').X for name in ['dense', 'compact'])
+print(json.dumps([dense.T.tolist(), compact.toarray().tolist()]))`;
+      const [dense, compact] = JSON.parse(
+        execFileSync('/usr/bin/python3', ['-c', script], { cwd, maxBuffer: 1 << 24 }).toString(),
+      );
+      const text = readFields(at('first.csv.gz')).rows.flatMap((row) => row.slice(1).map(Number));
+      expect(furthest(dense.flat(), text)).toBeLessThan(1e-5);
+      expect(compact).toEqual([counts.a, counts.b, counts.c].flat());
+    },
+  );
+
+  it('aligns each condition on its own, also where batches span conditions', () => {
+    const conditionOf = (cell: number) => (cell % 2 ? 'odd' : 'even');
+    const lines = ['a', 'b', 'c'].flatMap((batch) =>
+      counts[batch].map((_, cell) => `c${cell},${batch},${batch === 'c' ? 'odd' : conditionOf(cell)}`),
+    );
+    writeFileSync(at('conditions.csv'), ['cell,batch,condition', ...lines].join('\n'));
+    succeed(`${PRESET} --out within --metadata conditions.csv --within condition --reference c`);
+    const { motions, within } = json(at('within/summary.json')).alignment;
+    const moves = motions.map(({ batch, reference }: Record<string, string>) => `${batch} > ${reference}`);
+    expect([within, ...moves]).toEqual(['condition', 'b (even) > a (even)', 'a (odd) > c', 'b (odd) > c']);
+    const [before, after] = ['pca', 'embedding'].map((name) => readCells(at(`within/${name}.csv`)));
+    const isStill = before.values.map((cell, row) => furthest(cell, after.values[row]) === 0);
+    expect(isStill).toEqual(before.batches.map((batch, row) => batch === 'c' || (batch === 'a' && row % 2 === 0)));
+  });
+
   it('shows the table and writes nothing when there is no anchor', () => {
     const { status, stderr } = call(`${CORRECT} a.csv d.csv --preset dmatch --out none --quiet`);
     expect([status, existsSync(at('none'))]).toEqual([2, false]);
@@ -108,6 +142,7 @@ describe('the preset', () => {
     ['--clusters 3', /--clusters has no effect without --panel/],
     ['--preset dmatch --panel absent.csv', /absent.csv does not exist/],
     ['--preset dmatch --panel panel.csv.gz --quantile 0.5', /--quantile 0.5 is not valid/],
+    ['--expression a.csv --force', /a.csv is an input/],
     ['--expression x.txt', /x.txt does not end in/],
   ])('refuses %s before it reads', (flags, message) => {
     const { status, stderr } = call(`correct a.csv b.csv --out refused ${flags}`);

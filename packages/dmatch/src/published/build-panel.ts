@@ -97,11 +97,13 @@ export const buildPanel = defineStage({
     if (!cells.column(column)) {
       throw new InputError(
         `the cells have no column "${column}".`,
-        `They have: ${listSome(cells.columnNames(), 20)}. Name one with --label-key, or give a sheet with --labels.`,
+        `They have: ${listSome(cells.columnNames(), 20)}. Name one of those, or add it with the metadata of read.`,
       );
     }
     const labels = Array.from(columnIn<string | number | null>(cells, column), (value) => {
-      const label = String(value ?? '').trim();
+      const label = String(value ?? '')
+        .replace(/\s+/g, ' ')
+        .trim();
       return MISSING.test(label) ? null : label;
     });
     const panel = await panelOfLabels(counts, {

@@ -43,14 +43,14 @@ export const writeExpression = defineStage({
   }),
   needs: ['corrected', 'cells', 'genes'],
   gives: [],
-  check({ path, force }) {
+  check({ path, force }, context) {
     if (!TEXT.test(path) && !ARROW.test(path)) {
       throw new InputError(
         `${path} does not end in a format for expression.`,
         'End it in .csv, .csv.gz, .tsv, .tsv.gz or .arrow; or in .h5ad, which the stage write-h5ad writes.',
       );
     }
-    checkResultFile(path, force);
+    checkResultFile(path, force, context);
   },
   async run({ corrected, cells, genes: geneTable }: Corrected, { path, force }, context): Promise<void> {
     const { cellCount, geneCount } = corrected;

@@ -1,4 +1,3 @@
-export { readLabels } from './read-labels.js';
 export { readPanel, readPanelFile } from './read-panel.js';
 export { writeClusters } from './write-clusters.js';
 export { writePanel } from './write-panel.js';

@@ -12,7 +12,7 @@ export const writePanel = defineStage({
   }),
   needs: ['panel'],
   gives: [],
-  check: ({ path, force }) => checkResultFile(path, force),
+  check: ({ path, force }, context) => checkResultFile(path, force, context),
   async run({ panel: { genes, profiles, values } }: { panel: Panel }, { path, force }, context): Promise<void> {
     const blocks = [{ ...values, values: Float32Array.from(values.values) }];
     await writeNewFile(stageResultFile(path, force, context), path, (sink) =>

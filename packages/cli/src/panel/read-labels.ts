@@ -1,0 +1,51 @@
+import { columnIn, defineStage, InputError, listSome, pathOption, withColumns, type Table } from '@unbatch/core';
+import { findHeading } from '@unbatch/io';
+import { z } from 'zod';
+import { labelHeadingOf, readCellSheet, usualLabelHeading } from '../evaluate/cell-sheet.js';
+
+/** The column of the cell table that this stage fills. */
+export const LABEL_COLUMN = 'label';
+
+const options = z.object({
+  labels: pathOption().optional().describe('A sheet with the columns cell, batch (optional) and the labels'),
+  labelKey: z
+    .string()
+    .min(1)
+    .optional()
+    .describe(
+      "The column with the labels, in that sheet or else in the input's own table (default: cell_type or the like)",
+    ),
+});
+
+function chooseHeading(headings: readonly string[], source: string, key?: string): string {
+  const heading = key === undefined ? usualLabelHeading(headings) : findHeading(headings, key);
+  if (heading !== undefined) return heading;
+  throw new InputError(
+    `${source} has no column "${key ?? 'cell_type'}". Its columns are: ${listSome(headings, 20)}.`,
+    'Name the one with the labels in --label-key, or give a sheet that has them with --labels.',
+  );
+}
+
+export const readLabels = defineStage({
+  name: 'read-labels',
+  description: "Finds each cell's label, in a sheet that may leave cells out or in the cell table.",
+  options,
+  needs: ['cells'],
+  gives: ['cells'],
+  async run({ cells }: { cells: Table }, { labels: path, labelKey }, { note }): Promise<{ cells: Table }> {
+    if (path === undefined) {
+      const heading = chooseHeading(cells.columnNames(), 'the cell table', labelKey);
+      note(`the labels are in the column "${heading}"`);
+      return { cells: withColumns(cells, { [LABEL_COLUMN]: columnIn(cells, heading) }) };
+    }
+    const [names, batches] = ['cell', 'batch'].map((name) => Array.from(columnIn<string>(cells, name)));
+    // Cells that the sheet leaves out are counted later, with those that it leaves blank.
+    const columns = await readCellSheet(path, { names, batches }, () => {});
+    const heading =
+      labelKey === undefined
+        ? labelHeadingOf(columns, 'batch', path, '--label-key')
+        : chooseHeading([...columns.keys()], path, labelKey);
+    note(`the labels are in the column "${heading}"`);
+    return { cells: withColumns(cells, { [LABEL_COLUMN]: columns.get(heading)! }) };
+  },
+});
