@@ -3,7 +3,7 @@ import type { FileWatcher } from '../bytes.js';
 import { LIMITS } from '../limits.js';
 import { withLines } from '../lines.js';
 import { detached } from './fields.js';
-import { layoutNotes, readLayout } from './layout.js';
+import { isTotal, layoutNotes, readLayout } from './layout.js';
 import { rowGroups } from './walk.js';
 
 export interface DenseTable {
@@ -12,13 +12,24 @@ export interface DenseTable {
   readonly columnNames: string[];
   /** Laid out as in the file. Every value is finite. */
   readonly matrix: Matrix<Float64Array>;
-  /** The other columns before the numbers, by their headings: text, and annotation such as `batch` or `length`. */
+  /** The other columns before and after the numbers, by their headings: text, and annotation such as `batch` or `length`. */
   readonly labels: Record<string, string[]>;
   readonly separator: string;
   /** The heading of the row names, which may be ''. */
   readonly corner: string;
   /** Whether the header has no field at all for the row names, as R writes it. */
   readonly hasShortHeader: boolean;
+}
+
+/** A sample may well be called "Total", so the values have to show that it is a sum, up to rounding. */
+function sumsUp(values: Float64Array, columns: number): boolean {
+  const start = values.length - columns;
+  const [sums, sizes] = [new Float64Array(columns), new Float64Array(columns)];
+  for (let i = 0; i < start; i++) {
+    sums[i % columns] += values[i];
+    sizes[i % columns] += Math.abs(values[i]);
+  }
+  return start > columns && sums.every((sum, column) => Math.abs(sum - values[start + column]) <= 1e-3 * sizes[column]);
 }
 
 /** Reads a table of numbers with named rows and columns that fits in memory: a bulk matrix, a panel or an embedding. */
@@ -43,8 +54,14 @@ export function readDenseTable(path: string, watcher: FileWatcher = {}): Promise
       });
       blocks.push(block);
     }
-    const values = new Float64Array(labels[0].length * columns);
+    let values = new Float64Array(labels[0].length * columns);
     blocks.reduce((filled, block) => (values.set(block, filled), filled + block.length), 0);
+    const last = labels[nameColumn].at(-1) ?? '';
+    if (isTotal(last) && sumsUp(values, columns)) {
+      watcher.note?.(`${path}: left out the row "${last}", which holds the sums of the others`);
+      values = values.subarray(0, -columns);
+      for (const column of labels) column.pop();
+    }
     for (const note of layoutNotes(layout, path)) watcher.note?.(note);
     return {
       rowNames: labels[nameColumn],

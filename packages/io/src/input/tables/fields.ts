@@ -41,9 +41,9 @@ export function withoutTrailingBlanks(fields: string[]): string[] {
   return fields.slice(0, fields.findLastIndex(Boolean) + 1);
 }
 
-/** A spreadsheet writes an empty row as separators alone, and DOS ends a file with Ctrl-Z. */
+/** A spreadsheet writes an empty row as separators alone, DOS ends a file with Ctrl-Z, and Markdown with a fence. */
 // eslint-disable-next-line no-control-regex
-export const isBlank = (line: string): boolean => !/[^\s,;|"\x1a]/.test(line);
+export const isBlank = (line: string): boolean => !/[^\s,;|"`\x1a]/.test(line);
 
 export const isComment = (line: string): boolean => /^\s*"?[#!]/.test(line);
 
@@ -63,3 +63,6 @@ export function commonest(values: readonly number[]): number {
 export function detached(field: string): string {
   return field.length < 13 ? field : Buffer.from(field).toString();
 }
+
+/** A heading without its case, spaces and punctuation. */
+export const squashed = (heading: string): string => heading.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');

@@ -1,8 +1,11 @@
+import { indicesWhere } from '@unbatch/core';
+import { splitCells } from '../dataset/split.js';
 import { checkCount } from '../limits.js';
 import { withLines, type LineReader } from '../lines.js';
 import type { ParsedBatch, ReadContext } from '../parsed.js';
+import { squashed } from './fields.js';
 import { readTableRows } from './kernel-rows.js';
-import { describeSeparators, layoutNotes, readLayout, squashed, type Layout } from './layout.js';
+import { describeSeparators, isTotal, layoutNotes, readLayout, type Layout } from './layout.js';
 import { longFormColumns, readLongForm } from './long-form.js';
 import { namesSayCellsInRows } from './orientation.js';
 
@@ -47,6 +50,13 @@ async function readWide(
   };
 }
 
+function withoutTotalCell(batch: ParsedBatch, { engine, note }: ReadContext): ParsedBatch {
+  const last = batch.cellNames.length - 1;
+  if (last < 1 || !isTotal(batch.cellNames.at(last)!)) return batch;
+  note(`${batch.source}: left out "${batch.cellNames.at(last)}", which is not a cell`);
+  return splitCells(batch, [indicesWhere(last, () => true)], engine)[0];
+}
+
 /** Reads a delimited table: genes in rows, cells in rows, or one entry in each row. */
 export function readTable(path: string, context: ReadContext): Promise<ParsedBatch> {
   return withLines(path, context.watcher, async (reader) => {
@@ -60,8 +70,8 @@ export function readTable(path: string, context: ReadContext): Promise<ParsedBat
         }
       : await readWide(reader, layout, context);
     const counters = batch.geneNames.flatMap((name, row) =>
-      COUNTER.test(name) ? [[row, 'totals of reads'] as const] : [],
+      COUNTER.test(name) || isTotal(name) ? [[row, 'totals'] as const] : [],
     );
-    return { source: path, ...batch, leftOut: new Map(counters) };
+    return withoutTotalCell({ source: path, ...batch, leftOut: new Map(counters) }, context);
   });
 }

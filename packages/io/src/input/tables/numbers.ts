@@ -19,7 +19,7 @@ export function plainNumber(field: string, mark: DecimalMark): string | undefine
   let text = field.replace('−', '-');
   if (SPACED.test(text)) text = text.replace(/[^\d.,+-]/g, '');
   else if (GROUPED[mark].test(text)) text = text.replaceAll(mark === '.' ? ',' : '.', '');
-  if (mark === ',') text = text.includes('.') ? '' : text.replace(',', '.');
+  if (mark === ',') text = /\.|,$/.test(text) ? '' : text.replace(',', '.');
   return PLAIN.test(text) ? text : undefined;
 }
 

@@ -2,8 +2,12 @@ import { endOfField, isBlank, isComment, unquote } from './fields.js';
 import type { Layout } from './layout.js';
 
 /** Whether the kernel can take the lines as they are. It refuses what it cannot read, so this only has to be safe. */
-export function isPlain({ labelNames, decimalMark, separator }: Layout): boolean {
-  return labelNames.length === 1 && (decimalMark === '.' || (decimalMark === undefined && separator !== ';'));
+export function isPlain({ labelNames, leading, decimalMark, separator }: Layout): boolean {
+  return (
+    labelNames.length === 1 &&
+    leading === 1 &&
+    (decimalMark === '.' || (decimalMark === undefined && separator !== ';'))
+  );
 }
 
 /**
@@ -11,7 +15,8 @@ export function isPlain({ labelNames, decimalMark, separator }: Layout): boolean
  * spaces, and with decimal points. Gives up on anything that needs a look at single fields.
  */
 export function plainRows(lines: readonly string[], layout: Layout): { text: Buffer; labels: string[][] } | undefined {
-  const { separator, labelNames, decimalMark } = layout;
+  const { separator, labelNames, leading, decimalMark } = layout;
+  if (leading < labelNames.length) return undefined;
   const labels: string[][] = [];
   let text = '';
   for (const line of lines) {
@@ -29,7 +34,7 @@ export function plainRows(lines: readonly string[], layout: Layout): { text: Buf
     while (end > start && (line[end - 1] === separator || line[end - 1] === ' ')) end--;
     let numbers = line.slice(start, end);
     if (separator === ' ') numbers = numbers.trimStart().replace(/ {2,}/g, ' ');
-    if (decimalMark !== '.' && numbers.includes('.')) return undefined;
+    if (decimalMark !== '.' && (separator === ',' ? /\./ : /\.|,(?!\d)/).test(numbers)) return undefined;
     if (decimalMark === ',' && separator !== ',') numbers = numbers.replaceAll(',', '.');
     labels.push(own);
     text += `_${separator}${numbers}\n`;

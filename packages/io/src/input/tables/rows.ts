@@ -1,6 +1,6 @@
 // Every way in which a row may depart from "name, then plain numbers" is dealt with here, and none in the kernel.
 import { formatCount, InputError, plural } from '@unbatch/core';
-import { excerpt, isBlank, isComment, splitClosed, splitFields, withoutTrailingBlanks } from './fields.js';
+import { excerpt, isBlank, isComment, splitClosed, splitFields } from './fields.js';
 import type { Layout } from './layout.js';
 import { decimalMarkOf, isNumber, plainNumber, type DecimalMark } from './numbers.js';
 
@@ -55,10 +55,10 @@ export function* parseRows(
   layout: Layout,
   largest: number = Number.MAX_VALUE,
 ): Generator<TableRow | undefined> {
-  const { separator, labelNames, columnNames } = layout;
-  const [first, width] = [labelNames.length, columnNames.length];
+  const { separator, labelNames, columnNames, leading: first } = layout;
+  const [end, size] = [first + columnNames.length, labelNames.length + columnNames.length];
   function* numbersOfLines(): Generator<string[]> {
-    for (const line of lines) if (!isComment(line)) yield splitFields(line, separator).slice(first);
+    for (const line of lines) if (!isComment(line)) yield splitFields(line, separator).slice(first, end);
   }
   const mark = layout.decimalMark ?? decimalMarkOf(numbersOfLines(), separator);
   for (const [at, line] of lines.entries()) {
@@ -66,26 +66,26 @@ export function* parseRows(
       yield undefined;
       continue;
     }
-    const split = splitClosed(line, separator);
-    const fields = split && split.length > first + width ? withoutTrailingBlanks(split) : split;
+    const fields = splitClosed(line, separator);
+    while (fields && fields.length > size && fields.at(-1) === '') fields.pop();
     // A line that has the whole shape of a row is one, whatever its name starts with.
-    if (isComment(line) && !(fields?.length === first + width && fields.slice(first).every(isNumber))) {
+    if (isComment(line) && !(fields?.length === size && fields.slice(first, end).every(isNumber))) {
       yield undefined;
       continue;
     }
     if (!fields) throw new RowProblem(at, '', 'a quote is never closed', 'Close or remove it.');
-    if (fields.length !== first + width) {
-      const found = Math.max(0, fields.length - first);
+    if (fields.length !== size) {
+      const [found, width] = [Math.max(0, fields.length - labelNames.length), columnNames.length];
       const place = `, column ${formatCount(first + Math.min(found, width) + 1)}`;
       const problem = `the row ${excerpt(fields[0] ?? '')} has ${plural(found, 'value')}, and the header names ${plural(width, 'column')}`;
       throw new RowProblem(at, place, problem, RAGGED);
     }
-    const values = fields.slice(first).map((field, column) => {
+    const values = fields.slice(first, end).map((field, column) => {
       const value = readValue(field, mark);
       if (Math.abs(value) <= largest) return value;
       const place = `, column ${formatCount(first + column + 1)} (${columnNames[column]})`;
       throw new RowProblem(at, place, ...explainValue(field, mark));
     });
-    yield { labels: fields.slice(0, first), values };
+    yield { labels: [...fields.slice(0, first), ...fields.slice(end)], values };
   }
 }

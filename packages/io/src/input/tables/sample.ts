@@ -44,6 +44,17 @@ function merit(lines: readonly SampledLine[], separator: string, ofNumbers: bool
   return evenness * (0.1 + endings + fields.filter(isNumber).length / (fields.length || 1) / 2);
 }
 
+/** Names and labels hold spaces far more often than a table does, so a header and numbers under any other separator settle it. */
+function rulesOutSpaces(lines: readonly SampledLine[], separator: string): boolean {
+  const [header, ...rest] = lines.filter(({ text }) => text.includes(separator)).map(({ text }) => text);
+  if (splitFields(header, ' ').slice(1).some(isNumber) && /\d,\d/.test(header)) return false;
+  const width = splitFields(header, separator).length;
+  const agreeing = rest
+    .map((text) => splitFields(text, separator))
+    .filter((row) => (row.length === width || row.length === width + 1) && row.slice(1).some(isNumber));
+  return width > 1 && 2 * agreeing.length >= lines.length - 1;
+}
+
 export async function sampleTable(reader: LineReader, ofNumbers: boolean): Promise<Sample> {
   const lines: SampledLine[] = [];
   const comments: SampledLine[] = [];
@@ -68,6 +79,7 @@ export async function sampleTable(reader: LineReader, ofNumbers: boolean): Promi
   });
   let best = { separator: ',', merit: 0 };
   for (const separator of SEPARATORS.keys()) {
+    if (separator === ' ' && best.merit > 0 && rulesOutSpaces(lines, best.separator)) break;
     const own = merit(lines, separator, ofNumbers);
     if (own > best.merit) best = { separator, merit: own };
   }

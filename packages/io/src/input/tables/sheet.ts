@@ -3,8 +3,17 @@ import { table } from 'arquero';
 import type { FileWatcher } from '../bytes.js';
 import { checkHeap, checkIdleLines } from '../limits.js';
 import { withLines, type LineReader } from '../lines.js';
-import { commonest, excerpt, isBlank, isComment, splitClosed, splitFields, withoutTrailingBlanks } from './fields.js';
-import { squashed } from './layout.js';
+import {
+  commonest,
+  excerpt,
+  isBlank,
+  isComment,
+  splitClosed,
+  splitFields,
+  squashed,
+  withoutTrailingBlanks,
+} from './fields.js';
+
 import { sampleTable, type Sample } from './sample.js';
 
 export interface SheetOptions extends FileWatcher {

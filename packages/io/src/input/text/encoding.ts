@@ -1,7 +1,7 @@
 // The one decoding layer. Whatever passes it has ASCII digits and separators and lines that end in LF or CRLF, and a
 // clean file passes untouched. Names are decoded later, by `decodeText`, so the bulk of a matrix is never examined.
 import { InputError } from '@unbatch/core';
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { readBytes, type FileWatcher } from '../bytes.js';
 import { byHead, type ByteStream } from '../streams.js';
 import { refuseForeign } from './foreign.js';
@@ -10,12 +10,27 @@ const NEWLINE = 10;
 const RETURN = 13;
 export const HEAD_BYTES = 4096;
 
-/** UTF-8 where the bytes are valid as such, which other text hardly ever is, and otherwise Windows-1252. */
-export function decodeText(bytes: Buffer, onLegacy?: () => void): string {
+/** A UTF-8 sequence of two to four bytes, or else one byte past ASCII, as they read in Latin-1. */
+const NON_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
+/**
+ * UTF-8 wherever the bytes are valid as such, which other text hardly ever is, and Windows-1252 elsewhere: a file that
+ * was edited on two systems holds both.
+ */
+export function decodeBytes(bytes: Buffer, onLegacy?: () => void): string {
   if (isUtf8(bytes)) return bytes.toString();
   onLegacy?.();
-  // Unless it streams, Node 20 decodes this as Latin-1, which lacks the dashes, the curly quotes and the euro sign.
-  return new TextDecoder('windows-1252').decode(bytes, { stream: true });
+  const legacy = new TextDecoder('windows-1252');
+  return bytes.toString('latin1').replace(NON_ASCII, (found) => {
+    const sequence = Buffer.from(found, 'latin1');
+    // Unless it streams, Node 20 decodes this as Latin-1, which lacks the dashes, the curly quotes and the euro sign.
+    return isUtf8(sequence) ? sequence.toString() : legacy.decode(sequence, { stream: true });
+  });
+}
+
+/** For tables, where names that look equal must be equal: macOS keeps a letter and its accent apart. */
+export function decodeText(bytes: Buffer, onLegacy?: () => void): string {
+  return isAscii(bytes) ? bytes.toString('latin1') : decodeBytes(bytes, onLegacy).normalize();
 }
 
 export const legacyNote = (path: string): string =>

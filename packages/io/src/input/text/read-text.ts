@@ -1,7 +1,7 @@
 import { formatBytes, InputError } from '@unbatch/core';
 import type { FileWatcher } from '../bytes.js';
 import { LIMITS } from '../limits.js';
-import { decodeText, legacyNote, readTextBytes } from './encoding.js';
+import { decodeBytes, legacyNote, readTextBytes } from './encoding.js';
 
 export interface TextOptions extends FileWatcher {
   /** A longer text is refused as soon as it passes this size. */
@@ -23,6 +23,6 @@ export async function readText(path: string, options: TextOptions = {}): Promise
     }
     chunks.push(chunk);
   }
-  const text = decodeText(Buffer.concat(chunks), () => options.note?.(legacyNote(path)));
+  const text = decodeBytes(Buffer.concat(chunks), () => options.note?.(legacyNote(path)));
   return text.replace(/\r{1,2}\n|\r/g, '\n');
 }
