@@ -18,8 +18,8 @@ export function scoreText(scores: EmbeddingScores): string {
   const groups: Record<string, [name: string, score: number | null, scale: string][]> = {
     'Are the batches mixed?': [
       ['iLISI', scores.iLisi, `1 apart, up to ${batches} mixed (scaled: ${figure(scores.iLisiScaled)})`],
-      ['kBET acceptance', scores.kbet, '0 apart, 1 mixed'],
-      ['kBET within labels', scores.kbetWithinLabels, '0 apart, 1 mixed'],
+      ['kBET acceptance', scores.kbet, '0 apart, about 0.95 mixed'],
+      ['kBET within labels', scores.kbetWithinLabels, '0 apart, about 0.95 mixed'],
       ['Batch silhouette', scores.batchSilhouette, '0 apart, 1 mixed'],
     ],
     'Is the biology kept?': [

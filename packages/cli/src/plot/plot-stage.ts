@@ -1,5 +1,6 @@
 import { breathe, defineStage, InputError, pathOption, type PlotSpec } from '@unbatch/core';
 import { renderPng, renderSvg, stageResultFile, writeNewFile } from '@unbatch/io';
+import { existsSync, realpathSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { z } from 'zod';
 import { PLOT_NAMES, plotsOf, type PlotName } from './catalogue.js';
@@ -89,6 +90,14 @@ function formatOfFile({ out = '', format }: Options): Format | undefined {
   return own;
 }
 
+/** Even --force must not put a plot in the place of what it is drawn from. */
+function refuseInputs({ results, labels }: Options, out: string): void {
+  const inputs = [join(results, 'summary.json'), join(results, 'trees.json'), labels ?? ''];
+  if (existsSync(out) && inputs.some((path) => existsSync(path) && realpathSync(path) === realpathSync(out))) {
+    throw new InputError(`${out} is one of the inputs.`, 'Choose another name with --out.');
+  }
+}
+
 async function encode(spec: PlotSpec, format: Format, dpi: number): Promise<Uint8Array> {
   if (format === 'png') return renderPng(spec, { dpi });
   return Buffer.from(`${format === 'svg' ? await renderSvg(spec) : JSON.stringify(spec)}\n`);
@@ -109,6 +118,7 @@ export const plotResults = defineStage({
   async run(_: object, given, context): Promise<{ plots: DrawnPlot[] }> {
     const { results, out = join(results, 'plots'), force, dpi } = given;
     const single = formatOfFile(given);
+    refuseInputs(given, out);
     const drawings = plotsOf(results, await readSavedSummary(results), given, context);
     const formats = new Set<Format>(single ? [single] : (given.format ?? ['svg', 'png']));
     const planned = choosePlots(given, [...drawings.keys()], single !== undefined).map((name) => ({

@@ -64,6 +64,11 @@ it.each([
   expect(existsSync(out)).toBe(false);
 });
 
+it('never writes over the results', () => {
+  const { status, stderr } = unbatch(['plot', study.out, '--out', join(study.out, 'summary.json'), '--force']);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('is one of the inputs')]);
+});
+
 it.each([
   ['summary.json', (text: string) => text.slice(0, 100)],
   ['embedding.csv', (text: string) => text.replace(/\n(.*\n)(.*\n)/, '\n$2$1')],
