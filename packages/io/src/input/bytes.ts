@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { gunzip } from './inflate.js';
 import { LIMITS } from './limits.js';
+import { freeable } from './spent-buffers.js';
 import { byHead, type ByteStream } from './streams.js';
 
 /** Hears of the bytes as they lie on disk, and of what had to be assumed about them. */
@@ -25,7 +26,7 @@ async function* rawBytes(path: string, watcher: FileWatcher): ByteStream {
     hash?.update(chunk);
     bytes += chunk.length;
     watcher.onBytes?.(chunk.length);
-    yield chunk;
+    yield freeable(chunk);
   }
   if (hash) watcher.onFile?.({ path, bytes, sha256: hash.digest('hex') });
 }

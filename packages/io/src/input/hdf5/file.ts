@@ -3,7 +3,8 @@ import type { Dataset, File, Group } from 'h5wasm/node';
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { checkHeap, LIMITS } from '../limits.js';
-import { hdf5Cause, loadHdf5, withFilters } from './library.js';
+import { hdf5Cause, loadHdf5 } from './library.js';
+import { withMendedLzf, type Heap } from './lzf.js';
 
 export type Numbers =
   Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
@@ -30,6 +31,7 @@ export class Hdf5File {
     readonly path: string,
     readonly bytes: number,
     private readonly file: File,
+    private readonly heap: Heap,
   ) {}
 
   static async open(path: string): Promise<Hdf5File> {
@@ -38,6 +40,7 @@ export class Hdf5File {
       path,
       size,
       guarded(path, () => new library.File(resolve(path), 'r')),
+      library.Module,
     );
   }
 
@@ -94,7 +97,7 @@ export class Hdf5File {
 
   slice(name: string, ...ranges: [start: number, end: number][]): unknown {
     if (ranges.some(([start, end]) => end <= start)) return new Float64Array(0);
-    return guarded(this.path, () => withFilters(() => (this.#get(name) as Dataset).slice(ranges)));
+    return guarded(this.path, () => withMendedLzf(this.heap, () => (this.#get(name) as Dataset).slice(ranges)));
   }
 
   numbers(name: string, ...ranges: [start: number, end: number][]): Numbers {

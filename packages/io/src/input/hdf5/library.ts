@@ -15,14 +15,11 @@ function filterFolder(): string | undefined {
   }
 }
 
-let errnoAddress = 0;
-
 async function load(): Promise<typeof H5> {
   const library = await import('h5wasm/node');
   const module = await library.ready;
   // By default a failed call only prints, and a failed read gives whatever was in memory.
   module.activate_throwing_error_handler();
-  errnoAddress = module._malloc(4);
   const filters = filterFolder();
   if (filters) module.insert_plugin_search_path(filters, 0);
   return library;
@@ -33,27 +30,6 @@ let loaded: Promise<typeof H5> | undefined;
 /** h5wasm takes half a second to load, so that happens on first use. */
 export function loadHdf5(): Promise<typeof H5> {
   return (loaded ??= load());
-}
-
-/**
- * Runs a synchronous read, during which HDF5 may load a filter. The LZF filter sets C's `errno` whenever it has to
- * enlarge its buffer, as it does for names, and this build of h5wasm does not give filters one. So they get it here.
- */
-export function withFilters<Result>(read: () => Result): Result {
-  const { Instance } = WebAssembly;
-  WebAssembly.Instance = class extends Instance {
-    constructor(module: WebAssembly.Module, imports: WebAssembly.Imports) {
-      const env = Object.create(imports.env, {
-        __errno_location: { value: () => errnoAddress },
-      }) as WebAssembly.ModuleImports;
-      super(module, { ...imports, env });
-    }
-  } as typeof Instance;
-  try {
-    return read();
-  } finally {
-    WebAssembly.Instance = Instance;
-  }
 }
 
 /** The innermost cause in an error stack of the HDF5 library, or undefined for any other error. */

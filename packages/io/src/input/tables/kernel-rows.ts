@@ -10,6 +10,7 @@ import {
 import { checkCount, checkHeap, checkIdleLines } from '../limits.js';
 import type { LineReader, Piece } from '../lines.js';
 import { OUTCOME_BYTES, readOutcome, type Outcome } from '../outcome.js';
+import { freeSpent } from '../spent-buffers.js';
 import { detached, unquote } from './fields.js';
 import type { Layout } from './layout.js';
 import { isPlain, plainRows } from './plain-rows.js';
@@ -118,7 +119,7 @@ export async function readTableRows(
         throw error;
       }
     },
-    (rows, _, lane) => {
+    (rows, piece, lane) => {
       if (rows instanceof RowProblem) throw rows.locate(path, lineCount);
       lineCount += rows.lines;
       rowCount += rows.labels.length;
@@ -127,6 +128,7 @@ export async function readTableRows(
       checkHeap(path);
       for (const column of kept) for (const own of rows.labels) labels[column].push(detached(own[column]));
       builder.add(rows.records, lane, cellsInRows ? width : rowCount);
+      piece.parts.forEach(freeSpent);
     },
   );
   return { stored: await (cellsInRows ? builder.finish(rowCount, width) : builder.finish(width, rowCount)), labels };

@@ -10,6 +10,7 @@ import {
 import { checkIdleLines } from '../limits.js';
 import type { LineReader } from '../lines.js';
 import { OUTCOME_BYTES, readOutcome, type Outcome } from '../outcome.js';
+import { freeSpent } from '../spent-buffers.js';
 import { excerpt } from '../tables/fields.js';
 
 export interface MatrixMarketHeader {
@@ -78,13 +79,14 @@ export async function readMatrixMarketEntries(
       const indexLimit = Math.max(cellCount, geneCount);
       return { outcome, records: await packTriplets(lane, triplets, { count: outcome.entries, indexLimit }) };
     },
-    ({ outcome, records }, _, lane) => {
+    ({ outcome, records }, piece, lane) => {
       lineCount += outcome.lines;
       entryCount += outcome.entries;
       if (outcome.problem) throw explain(outcome, `${path}, line ${formatCount(lineCount + 1)}`, header);
       checkIdleLines(lineCount, entryCount, path);
       if (entryCount > header.entries) throw miscounted(path, 'more than that', header);
       builder.add(records, lane, geneCount);
+      piece.parts.forEach(freeSpent);
     },
   );
   if (entryCount < header.entries) throw miscounted(path, `only ${formatCount(entryCount)}`, header);
