@@ -53,3 +53,11 @@ export function scanCloseness(
     }
   });
 }
+
+/** The first place of the largest value from `start` up to `end`. */
+export function placeOfLargest(values: Float32Array, start: number, end: number): number {
+  let best = start;
+  let most = values[start];
+  for (let place = start + 1; place < end; place++) if (values[place] > most) most = values[(best = place)];
+  return best;
+}

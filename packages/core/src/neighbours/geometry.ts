@@ -1,4 +1,4 @@
-import { zeroMatrix, type FloatArray, type Matrix } from '../matrix.js';
+import { sliceRows, takeRows, zeroMatrix, type FloatArray, type Matrix } from '../matrix.js';
 
 /** Between row `i` of `a` and row `j` of `b`, in float64. */
 export function squaredDistance(a: Matrix<FloatArray>, i: number, b: Matrix<FloatArray>, j: number): number {
@@ -18,16 +18,44 @@ export function squaredLength(vector: ArrayLike<number>): number {
   return sum;
 }
 
-/** The weighted mean of the rows; zero if they weigh nothing. */
-export function centroid({ rows, columns, values }: Matrix<FloatArray>, weights?: ArrayLike<number>): Float64Array {
-  const sums = new Float64Array(columns);
-  let total = 0;
+/** Adds `factor` times row `j` of `source` to row `i` of `target`, in as many columns as the source has. */
+export function addScaledRow(
+  target: Matrix<FloatArray>,
+  i: number,
+  source: Matrix<FloatArray>,
+  j: number,
+  factor: number,
+): void {
+  const { columns, values: from } = source;
+  const to = target.values;
+  for (let p = i * target.columns, q = j * columns, end = q + columns; q < end; p++, q++) to[p] += factor * from[q];
+}
+
+/** The total weight and the weighted mean of the rows in each group, or of all rows. An empty group's mean is zero. */
+export function groupMeans(
+  { rows, columns, values }: Matrix<FloatArray>,
+  groups: Int32Array | undefined,
+  count: number,
+  weights?: ArrayLike<number>,
+): { masses: Float64Array; means: Matrix<Float64Array> } {
+  const masses = new Float64Array(count);
+  const sums = new Float64Array(count * columns);
   for (let row = 0; row < rows; row++) {
+    const group = groups ? groups[row] : 0;
     const weight = weights ? weights[row] : 1;
-    total += weight;
-    for (let c = 0; c < columns; c++) sums[c] += weight * values[row * columns + c];
+    masses[group] += weight;
+    for (let p = group * columns, q = row * columns, end = q + columns; q < end; p++, q++)
+      sums[p] += weight * values[q];
   }
-  return total > 0 ? sums.map((sum) => sum / total) : sums;
+  for (let group = 0; group < count; group++) {
+    for (let p = group * columns; masses[group] > 0 && p < (group + 1) * columns; p++) sums[p] /= masses[group];
+  }
+  return { masses, means: { rows: count, columns, values: sums } };
+}
+
+/** The weighted mean of the rows; zero if they weigh nothing. */
+export function centroid(points: Matrix<FloatArray>, weights?: ArrayLike<number>): Float64Array {
+  return groupMeans(points, undefined, 1, weights).means.values;
 }
 
 /** (row - origin) x scale for every row. */
@@ -38,6 +66,12 @@ export function relativeTo(points: Matrix, origin: ArrayLike<number>, scale: num
     for (let c = 0; c < columns; c++) moved.values[start + c] = (values[start + c] - origin[c]) * scale;
   }
   return moved;
+}
+
+/** The ascending rows: a view where they lie together, as those of a batch usually do, and otherwise a copy. */
+export function viewOrTakeRows(matrix: Matrix, rows: Int32Array): Matrix {
+  const [first, last] = [rows[0], rows[rows.length - 1]];
+  return last - first + 1 === rows.length ? sliceRows(matrix, first, last + 1) : takeRows(matrix, rows);
 }
 
 /** The rows of `upper`, then those of `lower`. */

@@ -1,8 +1,8 @@
-import { takeRows, type Matrix } from '../matrix.js';
+import { rowOf, takeRows, type Matrix } from '../matrix.js';
 import type { Random } from '../random.js';
 import type { Tensors } from '../tensors.js';
-import { scanCloseness } from './closeness.js';
-import { squaredDistance } from './geometry.js';
+import { placeOfLargest, scanCloseness } from './closeness.js';
+import { groupMeans, squaredDistance } from './geometry.js';
 
 export interface Assignment {
   /** The nearest centre of each point. */
@@ -25,16 +25,11 @@ const LEAST_CANDIDATES = 400;
 export function nearestCentres(tf: Tensors, points: Matrix, centres: Matrix): Assignment {
   const clusters = new Int32Array(points.rows);
   const squaredDistances = new Float64Array(points.rows);
-  const count = centres.rows;
   scanCloseness(tf, points, centres, (closeness, start, end) => {
-    for (let point = start, first = 0; point < end; point++, first += count) {
-      let best = 0;
-      let most = closeness[first];
-      for (let centre = 1; centre < count; centre++) {
-        if (closeness[first + centre] > most) most = closeness[first + (best = centre)];
-      }
-      clusters[point] = best;
-      squaredDistances[point] = squaredDistance(points, point, centres, best);
+    for (let point = start; point < end; point++) {
+      const first = (point - start) * centres.rows;
+      clusters[point] = placeOfLargest(closeness, first, first + centres.rows) - first;
+      squaredDistances[point] = squaredDistance(points, point, centres, clusters[point]);
     }
   });
   return { clusters, squaredDistances };
@@ -61,23 +56,12 @@ export function spreadCentres(points: Matrix, count: number, random: Random): Ma
 
 /** One of Lloyd's steps: assigns the points, and moves each centre to the mean of its cluster. */
 export function improveCentres(tf: Tensors, points: Matrix, start: Matrix): KMeans {
-  const { rows, columns, values } = points;
   const { clusters, squaredDistances } = nearestCentres(tf, points, start);
-  const sums = new Float64Array(start.values.length);
-  const sizes = new Int32Array(start.rows);
-  let total = 0;
-  for (let point = 0; point < rows; point++) {
-    const first = clusters[point] * columns;
-    sizes[clusters[point]]++;
-    total += squaredDistances[point];
-    for (let c = 0; c < columns; c++) sums[first + c] += values[point * columns + c];
-  }
-  const centres = { ...start, values: start.values.slice() };
-  for (let centre = 0; centre < start.rows; centre++) {
-    if (sizes[centre] === 0) continue;
-    for (let p = centre * columns; p < (centre + 1) * columns; p++) centres.values[p] = sums[p] / sizes[centre];
-  }
-  return { centres, clusters, squaredDistances, sizes, meanSquaredDistance: total / rows };
+  const { masses, means } = groupMeans(points, clusters, start.rows);
+  const centres = { ...start, values: new Float32Array(means.values) };
+  masses.forEach((mass, centre) => mass > 0 || rowOf(centres, centre).set(rowOf(start, centre)));
+  const meanSquaredDistance = squaredDistances.reduce((sum, distance) => sum + distance, 0) / points.rows;
+  return { centres, clusters, squaredDistances, sizes: new Int32Array(masses), meanSquaredDistance };
 }
 
 /** k-means from a k-means++ start. There are fewer than `count` clusters if too few points differ. */

@@ -1,6 +1,7 @@
 import { takeRows, type Matrix } from '../matrix.js';
 import type { Random } from '../random.js';
 import type { Tensors } from '../tensors.js';
+import { addScaledRow, groupMeans, placesByGroup } from './geometry.js';
 import { kMeans, nearestCentres } from './k-means.js';
 
 export interface WeightedRows {
@@ -8,6 +9,8 @@ export interface WeightedRows {
   readonly rows: Int32Array;
   /** How many points each stands for: its own weight over its chance of being drawn. */
   readonly weights: Float32Array;
+  /** Those rows, each nudged so that every stratum has the mean of all its points, which sampling alone would miss. */
+  readonly points: Matrix;
 }
 
 /** The strata are k-means clusters of a plain sample. */
@@ -31,36 +34,67 @@ export function sampleKeepingRare(
   random: Random,
   weights: Float32Array = new Float32Array(points.rows).fill(1),
 ): WeightedRows {
-  if (points.rows <= size) return { rows: new Int32Array(points.rows).map((_, row) => row), weights };
-  const chances = chancesSummingTo(size, importanceOf(tf, points, weights, random));
-  const rows: number[] = [];
-  // Systematic sampling in a random order: exact chances, a fixed size, and no trouble from a periodic input.
-  let due = random.uniform();
-  for (const row of random.permutation(points.rows)) {
-    if ((due += chances[row]) < 1) continue;
-    due--;
-    rows.push(row);
-  }
-  const sorted = Int32Array.from(rows).sort();
-  return { rows: sorted, weights: Float32Array.from(sorted, (row) => weights[row] / chances[row]) };
-}
-
-function importanceOf(tf: Tensors, points: Matrix, weights: Float32Array, random: Random): Float64Array {
+  if (points.rows <= size) return { rows: ascending(points.rows), weights, points };
   const plain = takeRows(points, random.sample(points.rows, STRATA_SAMPLE));
   const { centres, meanSquaredDistance } = kMeans(tf, plain, STRATA, random, STRATA_ITERATIONS);
-  const { clusters, squaredDistances: importance } = nearestCentres(tf, points, centres);
-  const masses = new Float64Array(centres.rows);
+  const { clusters, squaredDistances } = nearestCentres(tf, points, centres);
+  const whole = groupMeans(points, clusters, centres.rows, weights);
+  const importance = importanceOf(squaredDistances, meanSquaredDistance, clusters, whole.masses, weights);
+  const chances = chancesSummingTo(size, importance);
+  const rows = drawSystematically(placesByGroup(clusters, centres.rows), chances, random);
+
+  const drawn = {
+    rows,
+    weights: Float32Array.from(rows, (row) => weights[row] / chances[row]),
+    points: takeRows(points, rows),
+  };
+  const strata = rows.map((row) => clusters[row]);
+  const seen = groupMeans(drawn.points, strata, centres.rows, drawn.weights);
+  strata.forEach((stratum, row) => {
+    drawn.weights[row] *= whole.masses[stratum] / seen.masses[stratum];
+    addScaledRow(drawn.points, row, whole.means, stratum, 1);
+    addScaledRow(drawn.points, row, seen.means, stratum, -1);
+  });
+  return drawn;
+}
+
+function ascending(count: number): Int32Array {
+  return new Int32Array(count).map((_, row) => row);
+}
+
+/** Overwrites the distances. */
+function importanceOf(
+  squaredDistances: Float64Array,
+  usual: number,
+  strata: Int32Array,
+  masses: Float64Array,
+  weights: Float32Array,
+): Float64Array {
+  const importance = squaredDistances;
   let outlying = 0;
-  for (let row = 0; row < points.rows; row++) {
-    masses[clusters[row]] += weights[row];
-    const ratio = meanSquaredDistance > 0 ? importance[row] / meanSquaredDistance : 1;
+  for (let row = 0; row < strata.length; row++) {
+    const ratio = usual > 0 ? importance[row] / usual : 1;
     outlying += importance[row] = weights[row] * Math.min(MOST_OUTLYING, ratio * ratio);
   }
-  for (let row = 0; row < points.rows; row++) {
-    const inStratum = weights[row] / masses[clusters[row]] / centres.rows;
+  for (let row = 0; row < strata.length; row++) {
+    const inStratum = weights[row] / masses[strata[row]] / masses.length;
     importance[row] = (1 - OUTLYING_SHARE) * inStratum + OUTLYING_SHARE * (importance[row] / outlying || 0);
   }
   return importance;
+}
+
+/** Takes a row whenever the chances add up to another 1: exact chances, and a fixed size in every stratum. */
+function drawSystematically(strata: readonly Int32Array[], chances: Float64Array, random: Random): Int32Array {
+  const rows: number[] = [];
+  let due = random.uniform();
+  for (const members of strata) {
+    for (let i = 0; i < members.length; i++) {
+      if ((due += chances[members[i]]) < 1) continue;
+      due--;
+      rows.push(members[i]);
+    }
+  }
+  return Int32Array.from(rows).sort();
 }
 
 /** Scales in place, to chances of at most 1. What the cap cuts off goes to the others. */

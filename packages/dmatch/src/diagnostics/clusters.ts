@@ -43,7 +43,7 @@ const MOST_CLUSTERS = 20;
 const LEAST_CELLS = 8;
 
 export function clusterCorrected(tf: Tensors, embedding: Matrix, others: Matrix | undefined, random: Random): Clusters {
-  const own = takeRows(embedding, sampleKeepingRare(tf, embedding, SAMPLE, random).rows);
+  const own = sampleKeepingRare(tf, embedding, SAMPLE, random).points;
   const sample = others ? stackRows(own, others) : own;
   const count = clamp(Math.floor(sample.rows / CELLS_PER_WINDOW), 2, MOST_WINDOWS);
   const runs = Array.from({ length: sample.rows <= FEW_CELLS ? 3 : 1 }, () =>

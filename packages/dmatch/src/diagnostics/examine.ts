@@ -26,7 +26,7 @@ export function examineFamily(
 ): Finding[] {
   const hasPeers = family.length > 1;
   const cells = family.reduce((sum, { after }) => sum + after.rows, 0);
-  const company = hasPeers ? companyOf(tf, family, clusters.fine) : [new Float32Array(cells).fill(1)];
+  const company = hasPeers ? companyOf(tf, family, clusters.fine, random) : [new Float32Array(cells).fill(1)];
   const facts = family.map(({ batch, rows, before, after }, part): CellFacts => {
     const cluster =
       batch < 0 ? nearestCentres(tf, after, clusters.centres).clusters : rows.map((row) => clusters.ofCell[row]);

@@ -1,4 +1,4 @@
-import { placesByGroup, sliceRows, takeRows, type Matrix } from '@unbatch/core';
+import { placesByGroup, viewOrTakeRows, type Matrix } from '@unbatch/core';
 import type { Sketch } from '../field/sketch.js';
 
 /** The cells of one batch in one condition. */
@@ -25,14 +25,10 @@ export function familiesOf(
     const batches = members.map((row) => batchOfCell[row]);
     const parts = placesByGroup(batches, batchCount).flatMap((places, batch) => {
       const rows = places.map((place) => members[place]);
-      return rows.length > 0 ? [{ batch, rows, before: rowsOf(before, rows), after: rowsOf(after, rows) }] : [];
+      return rows.length > 0
+        ? [{ batch, rows, before: viewOrTakeRows(before, rows), after: viewOrTakeRows(after, rows) }]
+        : [];
     });
     return [...parts, ...model];
   });
-}
-
-/** A view where the ascending rows lie together, as those of a batch usually do, and otherwise a copy. */
-function rowsOf(matrix: Matrix, rows: Int32Array): Matrix {
-  const [first, last] = [rows[0], rows[rows.length - 1]];
-  return last - first + 1 === rows.length ? sliceRows(matrix, first, last + 1) : takeRows(matrix, rows);
 }

@@ -1,7 +1,8 @@
-import { InputError, placesByGroup, Random, rowOf, takeRows, tensors, type Matrix } from '@unbatch/core';
+import { InputError, placesByGroup, Random, rowOf, tensors, viewOrTakeRows, type Matrix } from '@unbatch/core';
 import { setImmediate } from 'node:timers/promises';
 import { cellSample, joined, thinned, type CellSample } from './cell-sample.js';
 import { mergeBatch, REFERENCE_SAMPLE } from './merge-batch.js';
+import { chooseNext, MOST_CANDIDATES } from './merge-order.js';
 
 export interface FieldOptions {
   /** The batch that stays where it is. The default is the largest. */
@@ -42,7 +43,7 @@ export function cellsOfBatches(batchOfCell: Int32Array, cellCount: number): Int3
 }
 
 /**
- * Merges the batches into the reference one at a time, largest first. Each moves by a smooth field that is learnt from
+ * Merges the batches into the reference one at a time, large ones first. Each moves by a smooth field that is learnt from
  * the cells it shares with those merged so far; its other cells move along with them.
  */
 export async function alignField(
@@ -60,30 +61,34 @@ export async function alignField(
   if (!cellsOf[reference]?.length) {
     throw new InputError(`the reference, batch ${reference}, has no cells.`, 'Choose a batch that has some.');
   }
-  const order = bySize.filter((batch) => batch !== reference && cellsOf[batch].length > 0);
+  const waiting = bySize.filter((batch) => batch !== reference && cellsOf[batch].length > 0);
   const embedding = { ...scores, values: scores.values.slice() };
   const evidence = new Float32Array(scores.rows).fill(1);
   const plainlyShifted: number[] = [];
-  if (order.length === 0) return { embedding, evidence, plainlyShifted };
+  if (waiting.length === 0) return { embedding, evidence, plainlyShifted };
 
   const tf = await tensors();
   const random = new Random(seed, 'field');
   const cellsIn = (rows: Int32Array): CellSample =>
-    cellSample(takeRows(scores, rows), undefined, sharedClusters && rows.map((row) => sharedClusters[row]));
+    cellSample(viewOrTakeRows(embedding, rows), undefined, sharedClusters && rows.map((row) => sharedClusters[row]));
   let merged = cellsIn(cellsOf[reference]);
-  for (const [done, batch] of order.entries()) {
+  for (const count = waiting.length; waiting.length > 0;) {
     // Lets an interrupt or a progress bar have its turn.
     await setImmediate();
     signal?.throwIfAborted();
     merged = thinned(tf, merged, REFERENCE_SAMPLE, random);
-    const moved = mergeBatch(tf, cellsIn(cellsOf[batch]), merged, random);
-    cellsOf[batch].forEach((cell, row) => {
-      embedding.values.set(rowOf(moved.points, row), cell * scores.columns);
-      evidence[cell] = moved.evidence[row];
-    });
+    const candidates = waiting.slice(0, MOST_CANDIDATES).map((batch) => cellsOf[batch]);
+    const [batch] = waiting.splice(chooseNext(tf, scores, candidates, merged.points, random), 1);
+    const rows = cellsOf[batch];
+    const cells = cellsIn(rows);
+    const moved = mergeBatch(tf, cells, merged, random);
+    if (cells.points.values.buffer !== embedding.values.buffer) {
+      rows.forEach((cell, row) => embedding.values.set(rowOf(cells.points, row), cell * scores.columns));
+    }
+    for (let row = 0; row < rows.length; row++) evidence[rows[row]] = moved.evidence[row];
     if (moved.isPlainShift) plainlyShifted.push(batch);
     merged = joined(merged, moved.sample);
-    onProgress?.((done + 1) / order.length);
+    onProgress?.(1 - waiting.length / count);
   }
   return { embedding, evidence, plainlyShifted: plainlyShifted.sort((a, b) => a - b) };
 }

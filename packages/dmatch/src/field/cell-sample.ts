@@ -1,4 +1,4 @@
-import { sampleKeepingRare, stackRows, takeRows, type Matrix, type Random, type Tensors } from '@unbatch/core';
+import { sampleKeepingRare, stackRows, type Matrix, type Random, type Tensors } from '@unbatch/core';
 
 /** The cells that a fit sees. */
 export interface CellSample {
@@ -21,8 +21,8 @@ export function cellSample(
 /** At most about `size` of the points, with rare types kept. */
 export function thinned(tf: Tensors, cells: CellSample, size: number, random: Random): CellSample {
   if (cells.points.rows <= size) return cells;
-  const { rows, weights } = sampleKeepingRare(tf, cells.points, size, random, cells.weights);
-  return { points: takeRows(cells.points, rows), weights, panelClusters: rows.map((row) => cells.panelClusters[row]) };
+  const { rows, weights, points } = sampleKeepingRare(tf, cells.points, size, random, cells.weights);
+  return { points, weights, panelClusters: rows.map((row) => cells.panelClusters[row]) };
 }
 
 export function joined(first: CellSample, second: CellSample): CellSample {

@@ -1,5 +1,4 @@
 import { kMeans, zeroMatrix, type Matrix, type Random, type Tensors } from '@unbatch/core';
-import type { Moved } from './fit-sample.js';
 import { addLocalMap, crossProducts, windowMean, type LocalMap } from './local-maps.js';
 import { solvePositiveDefinite } from './numbers.js';
 import { centredMembers, membersOf, windowsOf, type Members } from './windows.js';
@@ -13,20 +12,11 @@ const BLENDING_SOFTNESS = 0.1;
 const RIDGE_CELLS = 3;
 
 /**
- * Learns the moves of a sample as a blend of local affine maps, and returns the function that moves any cells so.
- * It costs far less for each cell than the steps of the fit would.
+ * Learns the sample's `moves`, a row for each of its cells, as a blend of local affine maps. Returns the function that
+ * gives the moves of any cells, at a small part of what the steps of the fit would cost.
  */
-export function extendFit(tf: Tensors, sample: Matrix, moved: Moved, random: Random): (points: Matrix) => Moved {
-  const { rows, columns } = sample;
-  // The evidence rides along as one more coordinate.
-  const width = columns + 1;
-  const moves = zeroMatrix(rows, width);
-  for (let row = 0; row < rows; row++) {
-    for (let c = 0, p = row * columns; c < columns; c++, p++) {
-      moves.values[row * width + c] = moved.points.values[p] - sample.values[p];
-    }
-    moves.values[row * width + columns] = moved.evidence[row];
-  }
+export function extendFit(tf: Tensors, sample: Matrix, moves: Matrix, random: Random): (points: Matrix) => Matrix {
+  const { rows, columns: width } = moves;
   const windows = windowsOf(kMeans(tf, sample, WINDOWS, random, ITERATIONS), FITTING_SOFTNESS);
   const members = membersOf(tf, windows, sample);
   const everyCell = { rows: new Int32Array(rows).map((_, row) => row), shares: new Float32Array(rows).fill(1) };
@@ -34,20 +24,11 @@ export function extendFit(tf: Tensors, sample: Matrix, moved: Moved, random: Ran
     fitMap(tf, sample, moves, own.rows.length ? own : everyCell, windows.squaredRadius),
   );
 
+  const blending = { ...windows, softness: BLENDING_SOFTNESS };
   return (cells) => {
     const sums = zeroMatrix(cells.rows, width);
-    membersOf(tf, { ...windows, softness: BLENDING_SOFTNESS }, cells).forEach((own, window) => {
-      addLocalMap(tf, cells, own, maps[window], sums);
-    });
-    const points = zeroMatrix(cells.rows, columns);
-    const evidence = new Float32Array(cells.rows);
-    for (let row = 0; row < cells.rows; row++) {
-      for (let c = 0, p = row * columns; c < columns; c++, p++) {
-        points.values[p] = cells.values[p] + sums.values[row * width + c];
-      }
-      evidence[row] = sums.values[row * width + columns];
-    }
-    return { points, evidence };
+    membersOf(tf, blending, cells).forEach((own, window) => addLocalMap(tf, cells, own, maps[window], sums));
+    return sums;
   };
 }
 

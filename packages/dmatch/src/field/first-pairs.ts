@@ -1,4 +1,13 @@
-import { rowOf, scanCloseness, sliceRows, squaredDistance, zeroMatrix, type Matrix, type Tensors } from '@unbatch/core';
+import {
+  placeOfLargest,
+  rowOf,
+  scanCloseness,
+  sliceRows,
+  squaredDistance,
+  zeroMatrix,
+  type Matrix,
+  type Tensors,
+} from '@unbatch/core';
 import type { Layout, Pair } from './grow-match.js';
 
 const CLOSEST_PAIRS = 4;
@@ -22,8 +31,16 @@ export function closestPairs(distances: Matrix<Float64Array>): Pair[] {
   return lowest(misses, CLOSEST_PAIRS).map((i) => pairs[i]);
 }
 
+/** The weight of each of the batch's landmarks when types are counted: those of one type share about one vote. */
+export function votesOf({ withinBatch, squaredRadius }: Layout): Float64Array {
+  return Float64Array.from({ length: withinBatch.rows }, (_, i) => {
+    return 1 / rowOf(withinBatch, i).reduce((sum, distance) => sum + Math.exp(-distance / squaredRadius), 0);
+  });
+}
+
 /** The few pairs whose shift brings the most types onto a partner, however long that shift is. */
-export function agreeingPairs(tf: Tensors, { batch, reference, withinBatch, squaredRadius }: Layout): Pair[] {
+export function agreeingPairs(tf: Tensors, layout: Layout): Pair[] {
+  const { batch, reference, squaredRadius } = layout;
   const { rows, columns, values: from } = batch.centres;
   const { rows: partners, values: to } = reference.centres;
   const shifts = zeroMatrix(rows * partners, columns);
@@ -32,20 +49,14 @@ export function agreeingPairs(tf: Tensors, { batch, reference, withinBatch, squa
       for (let c = 0; c < columns; c++) shifts.values[p++] = to[j * columns + c] - from[i * columns + c];
     }
   }
-  // The landmarks of one type share one vote.
-  const votes = Float64Array.from({ length: rows }, (_, i) => {
-    return 1 / rowOf(withinBatch, i).reduce((sum, distance) => sum + Math.exp(-distance / squaredRadius), 0);
-  });
+  const votes = votesOf(layout);
   const tried = sliceRows(shifts, 0, Math.min(rows, TRIED_LANDMARKS) * partners);
   const disagreement = new Float64Array(tried.rows);
   scanCloseness(tf, tried, shifts, (closeness, start, end) => {
     for (let pair = start; pair < end; pair++) {
       const offset = (pair - start) * shifts.rows;
       for (let i = 0; i < rows; i++) {
-        let best = i * partners;
-        for (let other = best + 1; other < (i + 1) * partners; other++) {
-          if (closeness[offset + other] > closeness[offset + best]) best = other;
-        }
+        const best = placeOfLargest(closeness, offset + i * partners, offset + (i + 1) * partners) - offset;
         disagreement[pair] -= votes[i] * Math.exp(-squaredDistance(shifts, pair, shifts, best) / squaredRadius);
       }
     }

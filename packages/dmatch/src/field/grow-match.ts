@@ -1,6 +1,6 @@
 import { rowOf, squaredLength, zeroMatrix64, type Matrix } from '@unbatch/core';
 import { distanceTable, type Landmarks } from './landmarks.js';
-import { TINY } from './numbers.js';
+import { LEAST_SQUARED_RADIUS, TINY } from './numbers.js';
 
 /** The landmarks of both sides, with the squared distances that every attempt at a match reads. */
 export interface Layout {
@@ -36,19 +36,21 @@ const LEAST_REACH = 8;
 const LEAST_EFFECT = 0.02;
 // A pair may miss the prediction by a floor in s², and by more the larger the effect and the farther from any match.
 // So a large effect may differ much between distant types, while a small one cannot join two types that are alike.
-const MISS_FLOOR = 0.35;
-const MISS_PER_EFFECT = 2;
+const MISS_FLOOR = 0.6;
+const MISS_PER_EFFECT = 3.8;
 const MISS_PER_GAP = 1.5;
+/** An effect counts half at this square, in s²: below it, much of it is the landmarks' noise. */
+const SMALL_EFFECT = 1;
 /** A pair counts as mutually nearest while no other landmark is nearer by this ratio of squared distances. */
 const MUTUAL_SLACK = 1.15;
 /** Each pair supports a match a little just by being there. */
 const SUPPORT_PER_PAIR = 0.1;
 
-export function layoutOf(batch: Landmarks, reference: Landmarks, squaredRadius: number): Layout {
+export function layoutOf(batch: Landmarks, reference: Landmarks): Layout {
   return {
     batch,
     reference,
-    squaredRadius,
+    squaredRadius: Math.max(LEAST_SQUARED_RADIUS, (batch.squaredRadius + reference.squaredRadius) / 2),
     withinBatch: distanceTable(batch.centres, batch.centres),
     withinReference: distanceTable(reference.centres, reference.centres),
     across: distanceTable(batch.centres, reference.centres),
@@ -158,7 +160,9 @@ class Growth {
 
   #tolerance(i: number, j: number): number {
     const { batch, reference, squaredRadius, across } = this.#layout;
-    const effect = Math.sqrt(across.values[i * across.columns + j] * squaredLength(rowOf(this.shifts, i)));
+    const predicted = squaredLength(rowOf(this.shifts, i));
+    const weight = predicted / (predicted + SMALL_EFFECT * squaredRadius);
+    const effect = weight * Math.sqrt(across.values[i * across.columns + j] * predicted);
     const gap = Math.max(this.batchGaps[i], this.referenceGaps[j]);
     const floor = squaredRadius * (MISS_FLOOR + 1 / batch.sizes[i] + 1 / reference.sizes[j]);
     return floor + 1 / (1 / (MISS_PER_EFFECT * effect + TINY) + 1 / (MISS_PER_GAP * gap + TINY));

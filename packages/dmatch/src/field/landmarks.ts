@@ -24,6 +24,8 @@ export interface Landmarks {
 
 const CELLS_PER_LANDMARK = 25;
 const MOST_LANDMARKS = 40;
+/** Landmarks are found on a sample of this size. */
+export const LANDMARK_CELLS = MOST_LANDMARKS * CELLS_PER_LANDMARK;
 /** A small batch still gets up to six landmarks, of about eight cells, since it may hold several types. */
 const FEW_LANDMARKS = 6;
 const FEW_CELLS = 8;
@@ -32,7 +34,7 @@ const LEAST_CELLS = 4;
 const ITERATIONS = 5;
 
 export function findLandmarks(tf: Tensors, points: Matrix, random: Random): Landmarks {
-  const some = takeRows(points, random.sample(points.rows, MOST_LANDMARKS * CELLS_PER_LANDMARK));
+  const some = takeRows(points, random.sample(points.rows, LANDMARK_CELLS));
   const least = Math.min(FEW_LANDMARKS, Math.floor(some.rows / FEW_CELLS) + 1);
   const count = clamp(Math.floor(some.rows / CELLS_PER_LANDMARK), least, MOST_LANDMARKS);
   const { centres: all, sizes, meanSquaredDistance } = kMeans(tf, some, count, random, ITERATIONS);

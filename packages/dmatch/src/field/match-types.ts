@@ -3,13 +3,12 @@ import type { CellSample, Side } from './cell-sample.js';
 import { agreeingPairs, closestPairs } from './first-pairs.js';
 import { growMatch, LANDMARK_NOISE, layoutOf, type Layout, type Match } from './grow-match.js';
 import { distanceTable, findLandmarks } from './landmarks.js';
-import { LEAST_SQUARED_RADIUS } from './numbers.js';
 import { panelShift } from './panel-shift.js';
 
 /** Matches on separate clusterings are averaged, so that no single unlucky clustering decides. */
 const CLUSTERINGS = 3;
 /** The prior odds of a first pair fall as this power of its squared shift. */
-const SHORT_SHIFT_PREFERENCE = 1.5;
+const SHORT_SHIFT_PREFERENCE = 2.5;
 /** Trust falls by e at this squared distance from a matched landmark, in s², and never below the floor. */
 const TRUST_REACH = 1.5;
 const LEAST_TRUST = 0.01;
@@ -27,14 +26,14 @@ export function matchTypes(
   const expected = panelShift(batch, reference);
   for (let clustering = 0; clustering < CLUSTERINGS; clustering++) {
     const [own, others] = [batch, reference].map(({ points }) => findLandmarks(tf, points, random));
-    const squaredRadius = Math.max(LEAST_SQUARED_RADIUS, (own.squaredRadius + others.squaredRadius) / 2);
-    const { shifts, batchGaps, referenceGaps } = bestMatch(tf, layoutOf(own, others, squaredRadius), expected);
+    const layout = layoutOf(own, others);
+    const { shifts, batchGaps, referenceGaps } = bestMatch(tf, layout, expected);
     for (let point = 0; point < rows; point++) {
       const first = own.ofPoint[point] * columns;
       for (let c = 0; c < columns; c++) values[point * columns + c] += shifts.values[first + c] / CLUSTERINGS;
     }
-    addTrust(batchTrust, own.ofPoint, batchGaps, squaredRadius);
-    addTrust(referenceTrust, others.ofPoint, referenceGaps, squaredRadius);
+    addTrust(batchTrust, own.ofPoint, batchGaps, layout.squaredRadius);
+    addTrust(referenceTrust, others.ofPoint, referenceGaps, layout.squaredRadius);
   }
   return {
     batch: { ...batch, points: { rows, columns, values }, trust: batchTrust },
@@ -43,15 +42,15 @@ export function matchTypes(
 }
 
 /** Grows a match from each likely first pair. With an `expected` shift, only pairs near it are tried. */
-function bestMatch(tf: Tensors, layout: Layout, expected?: Float64Array): Match {
+export function bestMatch(tf: Tensors, layout: Layout, expected?: Float64Array): Match & { odds: number } {
   const { batch, reference, across, squaredRadius } = layout;
   const distances = expected ? distanceTable(batch.centres, relativeTo(reference.centres, expected)) : across;
   const attempts = [...closestPairs(distances), ...(expected ? [] : agreeingPairs(tf, layout))].map((pair) => {
     const match = growMatch(layout, pair);
     const length = rowOf(distances, pair[0])[pair[1]] + LANDMARK_NOISE * squaredRadius;
-    return { match, odds: match.support - SHORT_SHIFT_PREFERENCE * Math.log(length) };
+    return { ...match, odds: match.support - SHORT_SHIFT_PREFERENCE * Math.log(length) };
   });
-  return attempts.reduce((best, attempt) => (attempt.odds > best.odds ? attempt : best)).match;
+  return attempts.reduce((best, attempt) => (attempt.odds > best.odds ? attempt : best));
 }
 
 function addTrust(trust: Float32Array, landmarkOfPoint: Int32Array, gaps: Float64Array, squaredRadius: number): void {

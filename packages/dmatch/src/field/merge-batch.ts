@@ -1,9 +1,10 @@
-import { centroid, relativeTo, sliceRows, squaredLength, type Matrix, type Random, type Tensors } from '@unbatch/core';
+import { sliceRows, zeroMatrix, type Matrix, type Random, type Tensors } from '@unbatch/core';
 import { thinned, type CellSample } from './cell-sample.js';
 import { extendFit } from './extend-fit.js';
 import { fitSample, type Moved } from './fit-sample.js';
+import { frameOf } from './frame.js';
 import { clamp } from './numbers.js';
-import { opposite, plainShift } from './plain-shift.js';
+import { shiftSample } from './plain-shift.js';
 
 /** With fewer cells than this on either side, a batch gets one shift. */
 export const LEAST_CELLS_FOR_FIELD = 20;
@@ -13,48 +14,50 @@ export const REFERENCE_SAMPLE = 3000;
 /** Cells are moved in blocks of this many, to bound the memory. */
 const BLOCK_CELLS = 8192;
 
-export interface Merged extends Moved {
+export interface Merged {
+  readonly evidence: Float32Array;
   /** The cells that the fit saw, at their new places. */
   readonly sample: CellSample;
   readonly isPlainShift: boolean;
 }
 
-/** Moves every cell of a batch onto the reference. */
+/** Moves every cell of a batch onto the reference, in place. */
 export function mergeBatch(tf: Tensors, batch: CellSample, reference: CellSample, random: Random): Merged {
+  const { rows } = batch.points;
   const sample = thinned(tf, batch, BATCH_SAMPLE, random);
-  const spread = Math.sqrt((varianceOf(sample.points) + varianceOf(reference.points)) / 2);
-  // The fit works around the reference's mean in units of the spread, so that no constant depends on the data's scale.
-  const origin = centroid(reference.points);
-  const unit = spread || 1;
-  const enter = (points: Matrix): Matrix => relativeTo(points, origin, 1 / unit);
-  const outerOrigin = origin.map((value) => -value / unit);
-  const leave = (points: Matrix): Matrix => relativeTo(points, outerOrigin, unit);
+  const { unit, isFlat, enter } = frameOf(reference.points, sample.points);
   const [own, target] = [sample, reference].map((cells) => ({ ...cells, points: enter(cells.points) }));
+  const isPlainShift = isFlat || Math.min(own.points.rows, target.points.rows) < LEAST_CELLS_FOR_FIELD;
 
-  if (spread === 0 || Math.min(sample.points.rows, reference.points.rows) < LEAST_CELLS_FOR_FIELD) {
-    const back = opposite(plainShift(tf, own, target)).map((value) => value * unit);
-    return {
-      points: relativeTo(batch.points, back),
-      evidence: new Float32Array(batch.points.rows),
-      sample: { ...sample, points: relativeTo(sample.points, back) },
-      isPlainShift: true,
-    };
-  }
+  const moves = movesOf(own.points, isPlainShift ? shiftSample(tf, own, target) : fitSample(tf, own, target, random));
+  const sampleEvidence = applyMoves(sample.points, moves, unit);
+  if (sample === batch) return { evidence: sampleEvidence, sample, isPlainShift };
 
-  const fitted = fitSample(tf, own, target, random);
-  const move = sample === batch ? () => fitted : extendFit(tf, own.points, fitted, random);
-  const { rows, columns, values } = batch.points;
-  const points = { rows, columns, values: new Float32Array(values.length) };
+  const movesFor = extendFit(tf, own.points, moves, random);
   const evidence = new Float32Array(rows);
   for (let start = 0; start < rows; start += BLOCK_CELLS) {
-    const block = move(enter(sliceRows(batch.points, start, Math.min(rows, start + BLOCK_CELLS))));
-    points.values.set(leave(block.points).values, start * columns);
-    block.evidence.forEach((value, row) => (evidence[start + row] = clamp(value, 0, 1)));
+    const block = sliceRows(batch.points, start, Math.min(rows, start + BLOCK_CELLS));
+    evidence.set(applyMoves(block, movesFor(enter(block)), unit), start);
   }
-  return { points, evidence, sample: { ...sample, points: leave(fitted.points) }, isPlainShift: false };
+  return { evidence, sample, isPlainShift };
 }
 
-/** The mean squared distance from the mean. */
-function varianceOf(points: Matrix): number {
-  return squaredLength(relativeTo(points, centroid(points)).values) / points.rows;
+/** Each cell's displacement, and its evidence as one more column, which is then extended to all cells alike. */
+function movesOf({ rows, columns, values }: Matrix, { points, evidence }: Moved): Matrix {
+  const moves = zeroMatrix(rows, columns + 1);
+  for (let row = 0, p = 0, q = 0; row < rows; row++) {
+    for (let c = 0; c < columns; c++, p++) moves.values[q++] = points.values[p] - values[p];
+    moves.values[q++] = evidence[row];
+  }
+  return moves;
+}
+
+/** Moves the points in place, and returns their evidence. */
+function applyMoves({ rows, columns, values }: Matrix, { values: moves }: Matrix, unit: number): Float32Array {
+  const evidence = new Float32Array(rows);
+  for (let row = 0, p = 0, q = 0; row < rows; row++) {
+    for (let c = 0; c < columns; c++) values[p++] += unit * moves[q++];
+    evidence[row] = clamp(moves[q++], 0, 1);
+  }
+  return evidence;
 }

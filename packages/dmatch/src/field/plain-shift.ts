@@ -1,5 +1,6 @@
 import { centroid, nearestNeighbours, relativeTo, takeRows, type Matrix, type Tensors } from '@unbatch/core';
 import type { CellSample } from './cell-sample.js';
+import type { Moved } from './fit-sample.js';
 import { panelShift } from './panel-shift.js';
 
 const NEIGHBOURS = 5;
@@ -9,13 +10,16 @@ const ROUNDS = 10;
  * One shift for the whole batch, where a side has too few cells to show its types. The cells of the smaller side move
  * towards their nearest neighbours in the larger, so the larger may hold types that the smaller lacks.
  */
-export function plainShift(tf: Tensors, batch: CellSample, reference: CellSample): Float64Array {
+export function shiftSample(tf: Tensors, batch: CellSample, reference: CellSample): Moved {
   const start = panelShift(batch, reference) ?? new Float64Array(batch.points.columns);
-  if (batch.points.rows <= reference.points.rows) return shiftOnto(tf, batch.points, reference.points, start);
-  return opposite(shiftOnto(tf, reference.points, batch.points, opposite(start)));
+  const shift =
+    batch.points.rows <= reference.points.rows
+      ? shiftOnto(tf, batch.points, reference.points, start)
+      : opposite(shiftOnto(tf, reference.points, batch.points, opposite(start)));
+  return { points: relativeTo(batch.points, opposite(shift)), evidence: new Float32Array(batch.points.rows) };
 }
 
-export function opposite(shift: Float64Array): Float64Array {
+function opposite(shift: Float64Array): Float64Array {
   return shift.map((value) => -value);
 }
 

@@ -53,7 +53,8 @@ export async function alignToSketch(
   signal?.throwIfAborted();
   const random = new Random(seed, 'field');
   const reference = thinned(tf, cellSample(points, weights), REFERENCE_SAMPLE, random);
-  const moved = mergeBatch(tf, cellSample(scores), reference, random);
+  const embedding = { ...scores, values: scores.values.slice() };
+  const { evidence, isPlainShift } = mergeBatch(tf, cellSample(embedding), reference, random);
   onProgress?.(1);
-  return { embedding: moved.points, evidence: moved.evidence, plainlyShifted: moved.isPlainShift ? [0] : [] };
+  return { embedding, evidence, plainlyShifted: isPlainShift ? [0] : [] };
 }

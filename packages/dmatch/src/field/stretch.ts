@@ -62,6 +62,6 @@ export function reshaping(tf: Tensors, from: Spread, to: Spread, caution: number
   }
   const stretch = multiply(tf, multiply(tf, back, turned), axes);
   const square = multiply(tf, stretch, stretch);
-  for (let p = 0; p < s.length; p++) stretch.values[p] += square.values[p] / 2;
+  for (let p = 0; p < s.length; p++) stretch.values[p] = (1 + growth) * (stretch.values[p] + square.values[p] / 2);
   return { growth, stretch };
 }

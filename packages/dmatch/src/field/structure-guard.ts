@@ -12,7 +12,9 @@ import { stepped } from './numbers.js';
 const NEIGHBOURS = 15;
 /** Enough cells to know the share kept to within about 0.007. */
 const PROBES = 250;
-const ATTEMPTS = 3;
+const ATTEMPTS = 4;
+/** Each attempt aims a little short, so that the second seldom fails. */
+const UNDERSHOOT = 0.9;
 
 /** Limits steps by what they do to the batch's own neighbourhoods, so that mixing is not bought by scrambling. */
 export class StructureGuard {
@@ -41,8 +43,8 @@ export class StructureGuard {
       if (kept >= least) return points;
       keptByBase ??= this.kept(base);
       if (keptByBase <= least) break;
-      // The share kept falls ever faster along the step, so the chord errs on the safe side.
-      share *= (keptByBase - least) / (keptByBase - kept);
+      // The share kept falls about exponentially along the step.
+      share *= (UNDERSHOOT * Math.log(keptByBase / least)) / Math.log(keptByBase / kept);
     }
     return base;
   }
