@@ -36,9 +36,10 @@ const LEAST_REACH = 8;
 const LEAST_EFFECT = 0.02;
 // A pair may miss the prediction by a floor in s², and by more the larger the effect and the farther from any match.
 // So a large effect may differ much between distant types, while a small one cannot join two types that are alike.
+// Two unrelated types miss each other by about the gap, so the allowance for the gap must stay under 1.
 const MISS_FLOOR = 0.6;
 const MISS_PER_EFFECT = 3.8;
-const MISS_PER_GAP = 1.5;
+const MISS_PER_GAP = 0.85;
 /** An effect counts half at this square, in s²: below it, much of it is the landmarks' noise. */
 const SMALL_EFFECT = 1;
 /** A pair counts as mutually nearest while no other landmark is nearer by this ratio of squared distances. */

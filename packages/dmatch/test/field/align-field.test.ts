@@ -37,6 +37,23 @@ describe('what alignField corrects', () => {
     expect(data.gap(embedding, 4, { other: 3 })).toBeGreaterThan(15);
   });
 
+  test.each([15, 30])('an effect of %i does not join the types that each batch has alone', async (size) => {
+    const data = simulate([...groupsOf(0, [0, 1, 2], 200), ...groupsOf(1, [0, 1, 3], 160, shiftBy({ 15: size }))]);
+    expect(data.gap((await alignField(data.scores, data.batches)).embedding, 3, { other: 2 })).toBeGreaterThan(16);
+  });
+
+  test('a batch that shares nothing with the reference waits for one that links them', async () => {
+    const data = simulate([
+      ...groupsOf(0, [0, 1], 200),
+      ...groupsOf(1, [2, 3], 150, shiftBy({ 15: 6 })),
+      ...groupsOf(2, [0, 1, 2, 3], 60, shiftBy({ 14: 6 })),
+    ]);
+    const { embedding } = await alignField(data.scores, data.batches);
+    for (const type of [0, 1]) expect(data.gap(embedding, type, { of: 2, to: 0 })).toBeLessThan(0.6);
+    for (const type of [2, 3]) expect(data.gap(embedding, type, { of: 1, to: 2 })).toBeLessThan(0.6);
+    expect(data.gap(embedding, 2, { other: 0 })).toBeGreaterThan(15);
+  });
+
   test('an effect that differs by type', async () => {
     const effects = [0, 1, 2].flatMap((type) => groupsOf(1, [type], 100, shiftBy({ 15: 10, [10 + type]: 5 })));
     const data = simulate([...groupsOf(0, [0, 1, 2], 120), ...effects]);
