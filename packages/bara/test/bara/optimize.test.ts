@@ -1,5 +1,14 @@
 import { describe, expect, it } from 'vitest';
-import { accuracy, adjust, balancedAccuracy, classify, fit, matthewsCorrelation, optimize } from '../../src/public.js';
+import {
+  accuracy,
+  adjust,
+  balancedAccuracy,
+  classify,
+  fit,
+  matthewsCorrelation,
+  optimize,
+  type CallContext,
+} from '../../src/public.js';
 import { largestGap, rowsOf, study } from './study.js';
 
 const [train, test] = [study(['a']), study(['b', 'c'])];
@@ -135,7 +144,8 @@ describe('optimize', () => {
         throw cause;
       },
     ]) {
-      const failing = (...args: any[]) => (args.at(-1).dim === 2 ? fail() : (functions[name] as any)(...args));
+      const usual = functions[name] as (...args: unknown[]) => unknown;
+      const failing = (...args: unknown[]) => ((args.at(-1) as CallContext).dim === 2 ? fail() : usual(...args));
       await expect(optimize({ ...small, ...functions, [name]: failing })).rejects.toMatchObject({
         message: `your ${name} function failed at 2 dimensions: singular matrix`,
         cause,
