@@ -1,16 +1,12 @@
 import {
   defineStage,
-  InputError,
   pathOption,
   type Adjustment,
   type BaraModel,
   type Matrix64,
   type Predictions,
   type SampleSet,
-  type StageContext,
 } from '@unbatch/core';
-import { statSync } from 'node:fs';
-import { join } from 'node:path';
 import { z } from 'zod';
 import { writeTableCsv } from '../output/csv.js';
 import {
@@ -31,20 +27,6 @@ interface Writable {
   readonly predictions?: Predictions;
 }
 
-function identityOf(path: string): string | undefined {
-  const found = statSync(path, { bigint: true, throwIfNoEntry: false });
-  return found && `${found.dev}:${found.ino}`;
-}
-
-/** Inputs are often called train.csv too, and no flag lets a result replace one. */
-function checkTarget(path: string, force: boolean, { summary }: StageContext): void {
-  const [target, inputs] = [identityOf(path), (summary.inputs ?? []) as { path: string }[]];
-  if (target !== undefined && inputs.some((input) => identityOf(input.path) === target)) {
-    throw new InputError(`${path} is an input, and a result would replace it.`, 'Choose another folder.');
-  }
-  checkResultFile(path, force);
-}
-
 export const baraWrite = defineStage({
   name: 'bara-write',
   description: 'Writes what the BARA stages gave, and summary.json, to a folder, whole or not at all.',
@@ -58,22 +40,19 @@ export const baraWrite = defineStage({
   async run(results: Writable, { out, force }, context): Promise<{ output: ResultsFolder }> {
     const { baraModel, train, compressed, test, adjustment, predictions } = results;
     const output = openResultsFolder(out, force, context);
-    const write: ResultsFolder['write'] = (name, fill) => {
-      checkTarget(join(out, name), force, context);
-      return output.write(name, fill);
-    };
     // A model that was only read is not written again.
     if (train && compressed) {
-      await write('model.safetensors', (sink) => sink(encodeBaraModel(baraModel)));
-      await write('train.csv', (sink) => writeLikeInput(sink, context.pool, train, compressed));
+      await output.write('model.safetensors', (sink) => sink(encodeBaraModel(baraModel)));
+      await output.write('train.csv', (sink) => writeLikeInput(sink, context.pool, train, compressed));
     }
     context.progress(0.5);
     if (test && adjustment) {
       const { adjusted, inputColumns } = adjustment;
-      await write('adjusted.csv', (sink) => writeLikeInput(sink, context.pool, test, adjusted, inputColumns));
+      await output.write('adjusted.csv', (sink) => writeLikeInput(sink, context.pool, test, adjusted, inputColumns));
     }
-    if (predictions) await write('predictions.csv', (sink) => writeTableCsv(sink, predictionsTable(predictions)));
-    await write('scores.csv', (sink) => writeTableCsv(sink, scoresTable(baraModel, test, adjustment)));
+    if (predictions)
+      await output.write('predictions.csv', (sink) => writeTableCsv(sink, predictionsTable(predictions)));
+    await output.write('scores.csv', (sink) => writeTableCsv(sink, scoresTable(baraModel, test, adjustment)));
     return { output };
   },
 });
