@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { measure } from './support/measure.mjs';
 
-const NAMES = ['peer', 'small', 'million', 'apply', 'dmatch', 'bara'];
+const NAMES = ['peer', 'small', 'million', 'apply', 'quality', 'dmatch', 'bara'];
 
 const { positionals, values } = parseArgs({
   allowPositionals: true,
