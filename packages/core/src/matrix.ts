@@ -62,11 +62,18 @@ export function takeRows<Values extends FloatArray>(matrix: Matrix<Values>, rows
   return taken;
 }
 
+/** Rows are turned this many at a time, so that both reads and writes stay within cached lines. */
+const TRANSPOSE_ROWS = 16;
+
 export function transpose<Values extends FloatArray>(matrix: Matrix<Values>): Matrix<Values> {
   const { rows, columns, values } = matrix;
   const transposed = zerosLike(matrix, columns, rows);
-  for (let row = 0; row < rows; row++) {
-    for (let c = 0; c < columns; c++) transposed.values[c * rows + row] = values[row * columns + c];
+  const target = transposed.values;
+  for (let start = 0; start < rows; start += TRANSPOSE_ROWS) {
+    const end = Math.min(rows, start + TRANSPOSE_ROWS);
+    for (let c = 0; c < columns; c++) {
+      for (let row = start; row < end; row++) target[c * rows + row] = values[row * columns + c];
+    }
   }
   return transposed;
 }
