@@ -13,6 +13,7 @@ import {
   type Random,
   type Tensors,
 } from '@unbatch/core';
+import { frameOf } from '../field/frame.js';
 import { clamp } from '../field/numbers.js';
 import { windowsOf, type Windows } from '../field/windows.js';
 
@@ -53,8 +54,9 @@ export function clusterCorrected(tf: Tensors, embedding: Matrix, others: Matrix 
   const { clusters } = nearestCentres(tf, embedding, centres);
   const sizes = placesByGroup(clusters, centres.rows).map(({ length }) => length);
   const order = [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a]);
+  const { unit } = frameOf(sample);
   return {
-    fine: runs.map((run) => windowsOf(run, SOFTNESS)),
+    fine: runs.map((run) => windowsOf(run, SOFTNESS, unit)),
     centres: takeRows(centres, order),
     ofCell: clusters.map((cluster) => order.indexOf(cluster)),
     sizes: order.map((cluster) => sizes[cluster]).filter((size) => size > 0),

@@ -22,12 +22,11 @@ export function warningsOf(
     if (batches.length > 0) warnings.push({ kind, batches, message: text(listSome(batches)) });
   };
   const compared = findings.filter(({ anchors }) => anchors !== undefined);
-  const moved = compared.filter(({ facts }) => facts.moved.some((distance) => distance > 0));
+  const hasMoved = ({ facts }: Finding): boolean => facts.moved.some((distance) => distance > 0);
 
   // A batch that stayed where it was cannot have been put on the wrong cells, but it can still be on its own.
   const strangers = compared.filter(
-    (finding) =>
-      (moved.includes(finding) || finding.anchors!.length === 0) && sharesNothing(finding.anchors!, radius, genes),
+    (finding) => (hasMoved(finding) || finding.anchors!.length === 0) && sharesNothing(finding.anchors!, radius, genes),
   );
   warn(
     'nothing-shared',
@@ -38,7 +37,9 @@ export function warningsOf(
       'or use the uncorrected components.',
   );
 
-  const torn = moved.filter((finding) => !strangers.includes(finding) && opposedAnchors(finding.anchors!, radius));
+  const torn = compared.filter(
+    (finding) => hasMoved(finding) && !strangers.includes(finding) && opposedAnchors(finding.anchors!, radius),
+  );
   warn('anchors-disagree', torn, (batches) => {
     const { clusters, degrees } = opposedAnchors(torn[0].anchors!, radius)!;
     return (

@@ -43,5 +43,5 @@ function fitMap(tf: Tensors, places: Matrix, moves: Matrix, members: Members, sq
   const ridge = (RIDGE_CELLS * squaredRadius) / (places.columns * mass);
   for (let p = 0; p < system.values.length; p += system.rows + 1) system.values[p] += ridge;
   solvePositiveDefinite(system, slope);
-  return { origin, offset, slope: { ...slope, values: Float32Array.from(slope.values) } };
+  return { origin, offset, slope: { ...slope, values: new Float32Array(slope.values) } };
 }

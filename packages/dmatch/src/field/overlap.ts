@@ -61,7 +61,7 @@ export function addBlend(
   share: number,
 ): void {
   const count = presence.masses.length;
-  const table = tf.tensor2d(Float32Array.from(values), [count, values.length / count]);
+  const table = tf.tensor2d(new Float32Array(values), [count, values.length / count]);
   const blend = peekValues(tf, tf.matMul(presence.memberships, table));
   for (let p = 0; p < sums.length; p++) sums[p] += share * blend[p];
 }

@@ -53,7 +53,7 @@ export function reshaping(tf: Tensors, from: Spread, to: Spread, caution: number
   if (!(credible > 0)) return { growth };
 
   const { values: variances, vectors } = symmetricEigen(mean);
-  const axes = { ...vectors, values: Float32Array.from(vectors.values) };
+  const axes = { ...vectors, values: new Float32Array(vectors.values) };
   const back = transpose(axes);
   const turned = multiply(tf, multiply(tf, axes, { rows: n, columns: n, values: change }), back);
   const ridge = (2 * RIDGE * size) / n;

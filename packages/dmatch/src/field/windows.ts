@@ -26,8 +26,9 @@ export interface Members {
 /** Taken off every membership, so that a cell is in a few windows only and leaves each without a jump. */
 const NEGLIGIBLE_SHARE = 0.01;
 
-export function windowsOf({ centres, meanSquaredDistance }: KMeans, softness: number): Windows {
-  return { centres, squaredRadius: Math.max(LEAST_SQUARED_RADIUS, meanSquaredDistance), softness };
+/** `unit` is the spread of the data, which is 1 inside a fit. */
+export function windowsOf({ centres, meanSquaredDistance }: KMeans, softness: number, unit: number = 1): Windows {
+  return { centres, squaredRadius: Math.max(LEAST_SQUARED_RADIUS * unit ** 2, meanSquaredDistance), softness };
 }
 
 /** Cells x windows. Call it inside `tidy`. */

@@ -67,6 +67,16 @@ describe('a known correction', async () => {
     ]);
   });
 
+  test('the unit of the scores does not matter', async () => {
+    const [before, after] = [data.scores, data.after].map((points) => ({
+      ...points,
+      values: points.values.map((value) => value * 2 ** -20),
+    }));
+    const small = await diagnoseCorrection(before, after, data.batches);
+    expect(small.cells.oneBatchOnly).toEqual(cells.oneBatchOnly);
+    expect(small.diagnostics.clusterRadius * 2 ** 20).toBeCloseTo(diagnostics.clusterRadius, 2);
+  });
+
   test('new cells are compared with a sketch', async () => {
     const [before, after] = [data.scores, data.after].map((points) => takeRows(points, data.rowsOf(1)));
     const sketch = await sketchCells(takeRows(data.after, data.rowsOf(0)));

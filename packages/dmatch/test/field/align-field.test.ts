@@ -171,6 +171,18 @@ describe('what always holds', () => {
     await fc.assert(property, { seed: 1, numRuns: 60 });
   });
 
+  test.each([
+    [5, 1],
+    [3100, 1],
+    [3100, 2],
+    [3100, 1000],
+  ])('a large batch of few distinct values meets a reference of %i cells (%i values)', async (size, distinct) => {
+    const batches = Int32Array.from({ length: size + 2500 }, (_, row) => (row < size ? 0 : 1));
+    const values = Float32Array.from(batches, (batch, row) => (row % distinct) / distinct + 7 * batch);
+    const { embedding } = await alignField({ rows: values.length, columns: 1, values }, batches, { reference: 0 });
+    expect(embedding.values.every((value) => value > -0.2 && value < 1.2)).toBe(true);
+  });
+
   test('a seed gives the same bytes, and interleaving the batches changes nothing', async () => {
     const { embedding } = await alignField(data.scores, data.batches, { seed: 5 });
     const order = [...data.batches.keys()].sort((a, b) => (a % 160) - (b % 160));
