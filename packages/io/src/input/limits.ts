@@ -9,7 +9,6 @@ export const LIMITS = {
   cells: 50_000_000,
   /** A header of three million barcodes. */
   lineBytes: 64_000_000,
-  nameBytes: 10_000,
   /** Blank lines and comments, beyond a few for each row of data. */
   idleLines: 1_000_000,
   /** For a file that is read in one piece. */

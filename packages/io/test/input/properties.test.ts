@@ -1,4 +1,4 @@
-import { forEachChunk, KernelPool, MemoryStore, SparseMatrix } from '@unbatch/core';
+import { KernelPool, MemoryStore, SparseMatrix } from '@unbatch/core';
 import fc from 'fast-check';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
@@ -7,7 +7,7 @@ import { readTableRows } from '../../src/input/tables/kernel-rows.js';
 import { readLayout } from '../../src/input/tables/layout.js';
 import { readMatrixMarketEntries, readMatrixMarketHeader } from '../../src/input/tenx/matrix-market.js';
 import { asText } from '../../src/input/text/encoding.js';
-import { csvOf, readAll, scratchFiles, tenxOf } from './reading.js';
+import { csvOf, readAll, rowsOf, scratchFiles, tenxOf } from './reading.js';
 
 const { file, folder } = scratchFiles();
 const engine = { pool: new KernelPool(), store: new MemoryStore() };
@@ -80,20 +80,10 @@ function readerOf(lines, { lineEnd, endsWithNewline, encoding, chunks, pieceByte
   return new LineReader(asText(cut(), 'test'), 'test', pieceBytes);
 }
 
-async function rowsOf(stored) {
-  const rows = Array.from({ length: stored.geneCount }, () => Array(stored.cellCount).fill(0));
-  await forEachChunk(
-    SparseMatrix.stack(engine, [{ stored }], stored.geneCount),
-    ({ firstCell, offsets, genes, values }) =>
-      offsets.subarray(1).forEach((end, cell) => {
-        for (let at = offsets[cell]; at < end; at++) rows[genes[at]][firstCell + cell] = values[at];
-      }),
-  );
-  return rows;
-}
+const storedRows = (stored) => rowsOf(SparseMatrix.stack(engine, [{ stored }], stored.geneCount));
 
 const PADDING = 'x'.repeat(4096);
-const settings = { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 300) };
+const settings = { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: Number(process.env.FUZZ_RUNS ?? 300) };
 
 test('any table reads back equal, wherever chunks and pieces end', () =>
   fc.assert(
@@ -101,7 +91,7 @@ test('any table reads back equal, wherever chunks and pieces end', () =>
       const reader = readerOf([`#${PADDING}`, ...tableLines(matrix, layout)], encoding);
       const found = await readLayout(reader);
       const { stored, labels } = await readTableRows(reader, found, { engine, cellsInRows: false, keeps: () => true });
-      expect({ genes: labels[0], cells: found.columnNames, rows: await rowsOf(stored) }).toEqual(matrix);
+      expect({ genes: labels[0], cells: found.columnNames, rows: await storedRows(stored) }).toEqual(matrix);
     }),
     settings,
   ));
@@ -113,9 +103,9 @@ test('any Matrix Market file reads back equal, in any order of entries', () =>
       const shuffled = entries.map((line) => [keys.next().value, line]).sort(([a], [b]) => a - b);
       const reader = readerOf([banner, `%${PADDING}`, sizes, ...shuffled.map(([, line]) => line)], encoding);
       const header = await readMatrixMarketHeader(reader, 'test');
-      expect(await rowsOf(await readMatrixMarketEntries(reader, 'test', header, engine))).toEqual(matrix.rows);
+      expect(await storedRows(await readMatrixMarketEntries(reader, 'test', header, engine))).toEqual(matrix.rows);
     }),
-    { ...settings, numRuns: settings.numRuns / 3 },
+    { ...settings, numRuns: Math.ceil(settings.numRuns / 3) },
   ));
 
 test('a matrix of many pieces is the same in every format, with any threads and memory', async () => {

@@ -51,21 +51,24 @@ export function scratchFiles() {
   };
 }
 
+/** A sparse matrix as arrays, with genes in rows. */
+export async function rowsOf(counts) {
+  const rows = Array.from({ length: counts.geneCount }, () => Array(counts.cellCount).fill(0));
+  await forEachChunk(counts, ({ firstCell, cellCount, offsets, genes, values }) => {
+    for (let cell = 0; cell < cellCount; cell++) {
+      for (let at = offsets[cell]; at < offsets[cell + 1]; at++) rows[genes[at]][firstCell + cell] = values[at];
+    }
+  });
+  return rows;
+}
+
 const densify = defineStage({
   name: 'densify',
   description: 'Gives the counts with genes in rows.',
   options: z.object({}),
   needs: ['counts'],
   gives: ['rows'],
-  async run({ counts }) {
-    const rows = Array.from({ length: counts.geneCount }, () => Array(counts.cellCount).fill(0));
-    await forEachChunk(counts, ({ firstCell, cellCount, offsets, genes, values }) => {
-      for (let cell = 0; cell < cellCount; cell++) {
-        for (let at = offsets[cell]; at < offsets[cell + 1]; at++) rows[genes[at]][firstCell + cell] = values[at];
-      }
-    });
-    return { rows };
-  },
+  run: async ({ counts }) => ({ rows: await rowsOf(counts) }),
 });
 
 /** Runs the `read` stage. `matrix` has the shape of SMALL. */

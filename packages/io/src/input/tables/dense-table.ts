@@ -21,6 +21,9 @@ export interface DenseTable {
   readonly hasShortHeader: boolean;
 }
 
+/** Buffers this large go back to the system once they are freed; small ones stay with the process. */
+const SLAB_VALUES = 5_000_000;
+
 /** A sample may well be called "Total", so the values have to show that it is a sum, up to rounding. */
 function sumsUp(values: Float64Array, columns: number): boolean {
   const start = values.length - columns;
@@ -40,6 +43,7 @@ export function readDenseTable(path: string, watcher: FileWatcher = {}): Promise
     const columns = columnNames.length;
     const labels = labelNames.map((): string[] => []);
     const blocks: Float64Array[] = [];
+ let slab = new Float64Array(0);
     for await (const rows of rowGroups(reader, layout)) {
       if ((labels[0].length + rows.length) * columns > LIMITS.denseValues) {
         throw new InputError(
@@ -47,7 +51,10 @@ export function readDenseTable(path: string, watcher: FileWatcher = {}): Promise
           'Keep fewer rows or columns.',
         );
       }
-      const block = new Float64Array(rows.length * columns);
+      const size = rows.length * columns;
+ if (slab.length < size) slab = new Float64Array(Math.max(size, blocks.length > 0 ? SLAB_VALUES : 0));
+ const block = slab.subarray(0, size);
+ slab = slab.subarray(size);
       rows.forEach((row, at) => {
         block.set(row.values, at * columns);
         row.labels.forEach((label, column) => labels[column].push(detached(label)));

@@ -42,7 +42,7 @@ function explainValue(field: string, mark: DecimalMark | undefined): [problem: s
   if (!isNumber(field) || Number.isFinite(readValue(field, mark)) || Math.abs(readValue(field, mark)) === Infinity) {
     return [
       `${field ? excerpt(field) : 'an empty field'} is not a finite number`,
-      'Write 0 where nothing was counted, or remove the row or column.',
+      'Give it a value (0 only if nothing was counted), or remove the row or column.',
     ];
   }
   if (mark) return [`${excerpt(field)} does not have the decimal mark "${mark}" of the other numbers`, plainly];

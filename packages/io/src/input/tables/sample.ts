@@ -79,9 +79,9 @@ export async function sampleTable(reader: LineReader, ofNumbers: boolean): Promi
   });
   let best = { separator: ',', merit: 0 };
   for (const separator of SEPARATORS.keys()) {
-    if (separator === ' ' && best.merit > 0 && rulesOutSpaces(lines, best.separator)) break;
     const own = merit(lines, separator, ofNumbers);
-    if (own > best.merit) best = { separator, merit: own };
+ if (own <= best.merit || (separator === ' ' && best.merit > 0 && rulesOutSpaces(lines, best.separator))) continue;
+ best = { separator, merit: own };
   }
   return { separator: declared && SEPARATORS.has(declared) ? declared : best.separator, lines, comments };
 }

@@ -1,0 +1,66 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { scratchFolders, unbatch } from '../../../../tools/testing/command.js';
+import { lacksCommand, ROOT } from '../../../../tools/testing/requirements.js';
+
+const cwd = scratchFolders()();
+const python = (...args) => execFileSync('/usr/bin/python3', args, { cwd, encoding: 'utf8' });
+const PAGE = readFileSync(join(ROOT, 'docs/scanpy-and-seurat.md'), 'utf8');
+const blocks = (language) =>
+  [...PAGE.matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, 'g'))].map(([, code]) => code);
+
+function correct(...flags) {
+  const { status, stderr } = unbatch(['correct', 'study.h5ad', '--batch-key', 'donor', '--no-report', ...flags], {
+    cwd,
+  });
+  expect(status, stderr).toBe(0);
+}
+
+describe.skipIf(lacksCommand('/usr/bin/python3', '-c', 'import anndata'))('.h5ad results', () => {
+  beforeAll(() => {
+    python(join(import.meta.dirname, 'write_study.py'));
+    correct('--out', 'results', '--expression', 'corrected.h5ad', '--h5ad', 'compact.h5ad');
+    correct(
+      '--out',
+      'text',
+      '--expression',
+      'corrected.csv',
+      '--h5ad',
+      'second.h5ad',
+      '--threads',
+      '1',
+      '--memory',
+      '1k',
+    );
+  });
+
+  test("open in AnnData, with the input's order, columns and counts and the values of the text files", () => {
+    expect(python(join(import.meta.dirname, 'check_h5ad.py'))).toBe('');
+  });
+
+  test('have the same bytes on every run', () => {
+    expect(readFileSync(join(cwd, 'compact.h5ad')).equals(readFileSync(join(cwd, 'second.h5ad')))).toBe(true);
+  });
+
+  test('can be read again', () => {
+    const { stdout } = unbatch(['inspect', 'compact.h5ad', '--json'], { cwd });
+    expect(JSON.parse(stdout)).toMatchObject({
+      cells: 199,
+      genes: 80,
+      values: 'counts',
+      cellColumns: { batch: 2, checked: 3 },
+    });
+  });
+
+  test("come into AnnData by the manual's lines", () => {
+    const code = blocks('python').filter((block) => !block.includes('scanpy'));
+    expect(python('-c', `${code.join('')}print(adata.obsm["X_unbatch"].shape)`)).toBe('(199, 30)\n');
+  });
+
+  test.skipIf(lacksCommand('Rscript', '--version'))("come into R by the manual's lines", () => {
+    const code = `${blocks('r')[0]}cat(dim(embedding), rownames(embedding)[1])`;
+    expect(execFileSync('Rscript', ['-e', code], { cwd, encoding: 'utf8' })).toBe('199 30 c0');
+  });
+});
