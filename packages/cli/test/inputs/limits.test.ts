@@ -34,7 +34,7 @@ test.each([
     'a header of very many columns',
     'inspect x',
     () => ({ x: gzipSync(`${',c'.repeat(2e7)}\ng${',0'.repeat(2e7)}\n`) }),
-    /more names than fit|columns/,
+    /more names than fit/,
   ],
   ['endless blank lines', 'inspect x', () => ({ x: endless(',a\ng,1\n', '\n') }), /blank lines/],
   [

@@ -24,7 +24,12 @@ else if (fault === 'rename')
   });
 else if (Number(moment))
   before(fs, 'renameSync', (call) => call === Number(moment) && process.kill(process.pid, 'SIGKILL'));
-else before(fs.promises, 'open', (_, path) => String(path).endsWith(moment) && process.kill(process.pid, fault));
+else
+  before(
+    fs.promises,
+    'open',
+    (_, path, flags) => flags === 'wx' && path.endsWith(moment) && process.kill(process.pid, fault),
+  );
 
 // As when the machine loses power: nobody is left to finish the moves.
 if (fault === 'power') process.execPath = '/no/such/node';

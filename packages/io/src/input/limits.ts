@@ -40,9 +40,9 @@ export function checkIdleLines(lines: number, rows: number, path: string): void 
 const MOST_HEAP_SHARE = 0.5;
 
 /** Node aborts when its heap is full. Loops that collect names call this now and then, to stop with a message first. */
-export function checkHeap(path: string): void {
+export function checkHeap(path: string, comingBytes: number = 0): void {
   const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
-  if (used <= MOST_HEAP_SHARE * limit) return;
+  if (used + comingBytes <= MOST_HEAP_SHARE * limit) return;
   throw new InputError(
     `${path} has more names than fit in Node's heap of ${formatBytes(limit)}.`,
     'Check that it is the right file, or raise the heap with NODE_OPTIONS=--max-old-space-size=MEGABYTES.',

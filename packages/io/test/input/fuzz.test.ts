@@ -109,13 +109,15 @@ test('Matrix Market: whatever is accepted is what the text says', () => {
   return fuzz(Buffer.from(files['matrix.mtx']), async (damaged) => {
     writeFileSync(path, damaged);
     const { rows } = await parse(readTenx, path);
-    const lines = damaged
+    const numbers = damaged
       .toString('latin1')
-      .split(/\r*\n/)
-      .flatMap((line) => (/^\s*%.*\r\d+ \d+ \d+$/s.test(line) ? line.split('\r') : line));
-    const [sizes, ...entries] = lines
-      .filter((line) => !/^\s*(%|$)/.test(line))
-      .map((line) => line.trim().split(/\s+/).map(Number));
+      .replace(/%[^\r\n]*/g, '')
+      .trim()
+      .split(/\s+/)
+      .map(Number);
+    const [sizes, ...entries] = Array.from({ length: Math.ceil(numbers.length / 3) }, (_, at) =>
+      numbers.slice(3 * at, 3 * at + 3),
+    );
     const wanted = MATRIX.rows.map((row) => row.map(() => 0));
     for (const [gene, cell, value] of entries)
       wanted[gene - 1][cell - 1] = Math.fround(wanted[gene - 1][cell - 1] + Math.fround(value));

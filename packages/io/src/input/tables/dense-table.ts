@@ -43,7 +43,7 @@ export function readDenseTable(path: string, watcher: FileWatcher = {}): Promise
     const columns = columnNames.length;
     const labels = labelNames.map((): string[] => []);
     const blocks: Float64Array[] = [];
- let slab = new Float64Array(0);
+    let slab = new Float64Array(0);
     for await (const rows of rowGroups(reader, layout)) {
       if ((labels[0].length + rows.length) * columns > LIMITS.denseValues) {
         throw new InputError(
@@ -52,9 +52,9 @@ export function readDenseTable(path: string, watcher: FileWatcher = {}): Promise
         );
       }
       const size = rows.length * columns;
- if (slab.length < size) slab = new Float64Array(Math.max(size, blocks.length > 0 ? SLAB_VALUES : 0));
- const block = slab.subarray(0, size);
- slab = slab.subarray(size);
+      if (slab.length < size) slab = new Float64Array(Math.max(size, blocks.length > 0 ? SLAB_VALUES : 0));
+      const block = slab.subarray(0, size);
+      slab = slab.subarray(size);
       rows.forEach((row, at) => {
         block.set(row.values, at * columns);
         row.labels.forEach((label, column) => labels[column].push(detached(label)));

@@ -1,4 +1,5 @@
 import { formatCount, InputError } from '@unbatch/core';
+import { checkHeap } from '../limits.js';
 import type { LineReader } from '../lines.js';
 import { commonest, isBlank, isComment, splitFields, withoutTrailingBlanks } from './fields.js';
 import { isNumber } from './numbers.js';
@@ -28,6 +29,8 @@ export const SEPARATORS = new Map([
 /** Enough rows to outvote titles, but few where rows are long, so that a wide table loses no time. */
 const SAMPLE = { leastLines: 8, mostLines: 200, bytes: 1 << 16, longestPreamble: 10_000, mostBytes: 1 << 25 };
 const TELLING_FIELDS = 200;
+/** A field of two characters takes a place in each of a few arrays. */
+const SPLIT_BYTES_PER_CHARACTER = 16;
 
 /** How evenly a separator cuts the lines, and in a matrix how many numbers it leaves. */
 function merit(lines: readonly SampledLine[], separator: string, ofNumbers: boolean): number {
@@ -63,6 +66,7 @@ export async function sampleTable(reader: LineReader, ofNumbers: boolean): Promi
   await reader.peek((text) => {
     number++;
     allBytes += text.length;
+    if (allBytes > SAMPLE.bytes) checkHeap(reader.path, SPLIT_BYTES_PER_CHARACTER * allBytes);
     // Excel's way of naming the separator.
     const declaration = number === 1 ? /^"?sep=(.)"?\s*$/i.exec(text) : null;
     if (declaration) declared = declaration[1];
@@ -80,8 +84,8 @@ export async function sampleTable(reader: LineReader, ofNumbers: boolean): Promi
   let best = { separator: ',', merit: 0 };
   for (const separator of SEPARATORS.keys()) {
     const own = merit(lines, separator, ofNumbers);
- if (own <= best.merit || (separator === ' ' && best.merit > 0 && rulesOutSpaces(lines, best.separator))) continue;
- best = { separator, merit: own };
+    if (own <= best.merit || (separator === ' ' && best.merit > 0 && rulesOutSpaces(lines, best.separator))) continue;
+    best = { separator, merit: own };
   }
   return { separator: declared && SEPARATORS.has(declared) ? declared : best.separator, lines, comments };
 }
