@@ -86,7 +86,13 @@ function writeColumn(parent: Group, name: string, column: Column, booleans: Bool
     return void writeNumbers(parent, name, isWhole ? Int32Array.from(numbers) : Float64Array.from(numbers));
   }
   const texts = values.map((value) =>
-    value == null ? null : typeof value === 'object' ? JSON.stringify(value) : String(value as string),
+    value == null
+      ? null
+      : typeof value === 'string'
+        ? value
+        : typeof value === 'bigint'
+          ? String(value)
+          : JSON.stringify(value),
   );
   if (texts.includes(null) || new Set(texts).size < texts.length) writeCategories(parent, name, texts, booleans);
   else writeTexts(parent, name, texts as string[]);
