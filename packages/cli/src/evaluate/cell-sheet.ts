@@ -1,4 +1,4 @@
-import { columnIn, formatCount, InputError, listSome, plural, type Table } from '@unbatch/core';
+import { columnIn, formatCount, InputError, listSome, plural, type StageContext, type Table } from '@unbatch/core';
 import { findColumn, findHeading, matchNames, readSheet } from '@unbatch/io';
 
 /** What a file says of each cell, by heading. Null where it says nothing. */
@@ -66,9 +66,11 @@ function rowsOfCells(cells: NamedCells, listed: NamedCells, path: string): Int32
 export async function readCellSheet(
   path: string,
   cells: NamedCells,
-  warn: (message: string) => void,
+  warn: StageContext['warn'],
+  note?: StageContext['note'],
 ): Promise<CellColumns> {
-  const sheet = await readSheet(path);
+  const sheet = await readSheet(path, { note });
+  if (sheet.numRows() === 0) throw new InputError(`${path} has a header and no rows.`, 'Give a row for each cell.');
   const key = keyHeading(sheet, cells);
   const rows = rowsOfCells(
     cells,
@@ -81,7 +83,8 @@ export async function readCellSheet(
   return new Map(
     others.map((heading) => {
       const values = columnIn<string>(sheet, heading);
-      return [heading, Array.from(rows, (row) => (row < 0 ? null : values[row]))];
+      // A no-break space looks like any other, and would make two labels of one.
+      return [heading, Array.from(rows, (row) => (row < 0 ? null : values[row].replace(/\p{Zs}/gu, ' ')))];
     }),
   );
 }

@@ -55,7 +55,7 @@ function chooseColumns(
   { path, labels, batchKey, labelKey }: Options,
 ): { batch?: Column; label?: Column } {
   const batch = columnCalled(batchKey ?? 'batch', own, sheet);
-  const holdsOnlyBatches = batch && sheet.size === 1 && sheet.has(batch.heading);
+  const holdsOnlyBatches = batch && !own.has(batch.heading) && sheet.size === 1 && sheet.has(batch.heading);
   const guessed = (): string | undefined =>
     labels === undefined || holdsOnlyBatches
       ? usualLabelHeading([...own.keys()].filter((heading) => heading !== batch?.heading))
@@ -103,7 +103,8 @@ export const evaluateFile = defineStage({
     const file = await readAnyEmbedding(given, context);
     const own: CellColumns = new Map(Object.entries(file.labels));
     const cells = { names: file.names, batches: file.labels[findHeading([...own.keys()], 'batch') ?? ''] };
-    const sheet: CellColumns = labels === undefined ? new Map() : await readCellSheet(labels, cells, context.warn);
+    const sheet: CellColumns =
+      labels === undefined ? new Map() : await readCellSheet(labels, cells, context.warn, context.note);
     const { batch, label } = chooseColumns(own, sheet, given);
     const withoutBatch = file.names.filter((_, row) => batch?.values[row] === null);
     if (withoutBatch.length > 0) {

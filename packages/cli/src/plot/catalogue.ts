@@ -47,11 +47,11 @@ function once<Value>(make: () => Promise<Value>): () => Promise<Value> {
 async function withLabels(
   saved: SavedCells,
   { labels, colour }: PointChoices,
-  warn: StageContext['warn'],
+  context: StageContext,
 ): Promise<SavedCells & { colour?: readonly string[] }> {
   if (labels === undefined) return { ...saved, colour };
   const [names, batches] = ['cell', 'batch'].map((column) => Array.from(columnIn<string>(saved.cells, column)));
-  const columns = await readCellSheet(labels, { names, batches }, warn);
+  const columns = await readCellSheet(labels, { names, batches }, context.warn, context.note);
   const added = [...columns].filter(([heading]) => !['cell', 'batch'].includes(heading));
   return {
     ...saved,
@@ -65,13 +65,14 @@ export function plotsOf(
   folder: string,
   summary: SavedSummary,
   choices: PointChoices,
-  { seed, signal, warn }: StageContext,
+  context: StageContext,
 ): Map<PlotName, Drawing> {
   const { varianceExplained, diagnostics, clusters, alignment, iterations, bestDim } = summary;
+  const { seed, signal } = context;
   const has = (name: string): boolean => existsSync(join(folder, name));
   const cells = once(() => readSavedCells(folder, summary));
   const points = once(async () => {
-    const { colour, ...saved } = await withLabels(await cells(), choices, warn);
+    const { colour, ...saved } = await withLabels(await cells(), choices, context);
     const [scores, embedding] = [
       has('pca.csv') ? await readCellMatrix(join(folder, 'pca.csv'), saved.cells) : undefined,
       has('embedding.csv') ? await readCellMatrix(join(folder, 'embedding.csv'), saved.cells) : undefined,

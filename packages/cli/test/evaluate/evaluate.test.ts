@@ -42,6 +42,14 @@ function evaluate(...args: string[]) {
 it.each([
   ['a batch column, and a sheet in another order', () => [ours(), '--labels', sheet()]],
   ['no batch column, and a sheet in the same order', () => [bare(), '--labels', sheet(cells)]],
+  [
+    'no-break spaces in some labels',
+    () => [
+      ours(),
+      '--labels',
+      file('cell,label', (c) => [id(c), c.batch === 'b0' ? c.type : c.type.replace(' ', '\u00a0')]),
+    ],
+  ],
   ['a sheet of ids', () => [ours(), '--labels', file('kind,name', (c) => [c.type, id(c)], shuffled)]],
   [
     "R's short header and changed names",
@@ -127,6 +135,12 @@ it.each([
     'labels that name cells',
     () => [ours(), '--labels', file('cell,label', (c) => [id(c), id(c)])],
     '120 values for 120 cells',
+  ],
+  ['a sheet without rows', () => [ours(), '--labels', sheet([])], 'a header and no rows'],
+  [
+    'a sheet without labels',
+    () => [ours(), '--labels', file('cell,batch', (c) => [c.barcode, c.batch])],
+    'holds the labels',
   ],
   ['a wrong key', () => [ours(), '--batch-key', 'donor'], 'no column "donor"'],
   ['a missing file', () => [join(scratch(), 'none.csv')], 'none.csv'],

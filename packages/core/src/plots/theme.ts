@@ -23,7 +23,7 @@ const CONFIG = {
     symbolSize: 70,
     symbolLimit: 90,
     rowPadding: 3,
-    layout: { right: { margin: 16 }, bottom: { margin: 36 } },
+    layout: { right: { margin: 16, direction: 'vertical' }, bottom: { margin: 36 } },
   },
   header: { ...TEXT, labelFontSize: 12, labelFontWeight: 'bold', labelPadding: 4 },
   concat: { spacing: 28 },

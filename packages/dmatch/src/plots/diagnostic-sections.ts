@@ -32,8 +32,8 @@ function mixingSection(diagnostics: Diagnostics): Section {
 
 function oneBatchSection({ oneBatchGroups }: Diagnostics): Section {
   const caption =
-    'These may be cell types or states that the other batches lack, or cells of poor quality. To see them, colour the ' +
-    'cells above by "In one batch only".';
+    'These may be cell types that the other batches lack, or cells of poor quality. Groups of different batches with the ' +
+    'same markers are more likely one type that was not brought together. To see them, colour by "In one batch only".';
   const table = tabulate(caption, oneBatchGroups, {
     Batch: ({ batch }) => batch,
     Cluster: ({ cluster }) => String(cluster),

@@ -1,8 +1,8 @@
 import { formatShare, listSome, plural, type Measure, type Verdict } from '@unbatch/core';
 import type { BatchDiagnostics, Diagnostics, DiagnosticWarning } from '../diagnostics/diagnostics.js';
 
-/** Below this, a cell meets other batches less than half as often as it would by chance. */
-const FAIR_MIXING = 0.5;
+/** Below this, a batch's cells keep plainly to themselves. Halves of one sample score above 0.9. */
+const FAIR_MIXING = 0.7;
 /** Below this, the correction has done more than move cell types as wholes: a plain shift keeps every neighbour. */
 const FAIR_NEIGHBOURS_KEPT = 0.7;
 
@@ -21,12 +21,12 @@ function factsOf(diagnostics: Diagnostics): string[] {
   return [
     mixingAfter === null
       ? 'Mixing could not be measured: that takes cells that two batches share.'
-      : `Mixing of the batches went from ${formatShare(mixingBefore)} to ${formatShare(mixingAfter)}.`,
+      : `Among cells with a counterpart in another batch, mixing went from ${formatShare(mixingBefore)} to ${formatShare(mixingAfter)}.`,
     leastKept(diagnostics) === 1
       ? 'Within each batch, cells kept all of their nearest neighbours.'
       : `In the batch that changed most, cells kept ${formatShare(leastKept(diagnostics))} of their nearest neighbours.`,
     oneBatchGroups.length > 0
-      ? `${plural(oneBatchCells(diagnostics), 'cell')} in ${plural(oneBatchGroups.length, 'group')} had no counterpart in another batch and stayed apart.`
+      ? `${plural(oneBatchCells(diagnostics), 'cell')} in ${plural(oneBatchGroups.length, 'group')} were found in one batch only.`
       : 'No group of cells was found in one batch only.',
   ];
 }
