@@ -1,6 +1,6 @@
 import { sliceRows, transpose, zeroMatrix, zeroMatrix64, type Matrix } from '../matrix.js';
 import type { Random } from '../random.js';
-import { multiply, tensors, type Tensors } from '../tensors.js';
+import { fromTensor, multiply, tensors, toTensor, type Tensors } from '../tensors.js';
 import { symmetricEigen, symmetricEigenvalues, type Eigen } from './symmetric-eigen.js';
 
 export interface LanczosOptions {
@@ -36,21 +36,19 @@ export async function leadingEigen(
 ): Promise<LeadingEigen> {
   const tf = await tensors();
   const mostRows = Math.min(size, 2 * count + MOST_EXTRA_STEPS * blockSize);
-  let basis = zeroMatrix(0, size);
+  // Only the rows that get filled take memory.
+  const room = zeroMatrix(mostRows, size);
+  let basis = sliceRows(room, 0, 0);
   let projected = zeroMatrix64(0, 0);
   let candidates = start ?? zeroMatrix(0, size);
   let earlier: Float64Array = new Float64Array(0);
   for (let steps = 1; ; steps++) {
-    const block = extend(
-      tf,
-      basis,
-      candidates,
-      Math.min(Math.max(blockSize, candidates.rows), mostRows - basis.rows),
-      random,
-    );
-    basis = stack(basis, block);
+    const [known, end] = [basis.rows, Math.min(mostRows, basis.rows + Math.max(blockSize, candidates.rows))];
+    basis = sliceRows(room, 0, end);
+    fillBasis(tf, basis, known, candidates, random);
+    const block = sliceRows(basis, known, end);
     const product = await apply(transpose(block));
-    const image = { ...product, values: Float32Array.from(product.values) };
+    const image = { ...product, values: new Float32Array(product.values) };
     projected = border(projected, multiply(tf, basis, image));
     candidates = transpose(image);
     onStep?.(steps);
@@ -70,13 +68,6 @@ function leadingVectors({ vectors }: Eigen, count: number): Matrix {
   return { ...leading, values: Float32Array.from(leading.values) };
 }
 
-function stack(top: Matrix, bottom: Matrix): Matrix {
-  const both = zeroMatrix(top.rows + bottom.rows, top.columns);
-  both.values.set(top.values);
-  both.values.set(bottom.values, top.values.length);
-  return both;
-}
-
 /** Grows a symmetric matrix by the given last columns. */
 function border(inner: Matrix<Float64Array>, { rows: n, columns: added, values }: Matrix): Matrix<Float64Array> {
   const grown = zeroMatrix64(n, n);
@@ -89,16 +80,16 @@ function border(inner: Matrix<Float64Array>, { rows: n, columns: added, values }
   return grown;
 }
 
-/** `count` orthonormal rows at right angles to the basis: what is new in the candidates, then random directions. */
-function extend(tf: Tensors, basis: Matrix, candidates: Matrix, count: number, random: Random): Matrix {
-  let block = zeroMatrix(0, basis.columns);
+/** Fills the rows from `filled` on with orthonormal vectors: what is new in the candidates, then random directions. */
+function fillBasis(tf: Tensors, basis: Matrix, filled: number, candidates: Matrix, random: Random): void {
   for (;;) {
-    const known = block.rows > 0 ? stack(basis, block) : basis;
+    const known = sliceRows(basis, 0, filled);
     // The second round removes what rounding left in the first.
     const fresh = orthonormalRest(tf, known, orthonormalRest(tf, known, candidates));
-    block = stack(block, sliceRows(fresh, 0, Math.min(fresh.rows, count - block.rows)));
-    if (block.rows === count) return block;
-    candidates = zeroMatrix(count - block.rows, basis.columns);
+    const taken = sliceRows(fresh, 0, Math.min(fresh.rows, basis.rows - filled));
+    basis.values.set(taken.values, filled * basis.columns);
+    if ((filled += taken.rows) === basis.rows) return;
+    candidates = zeroMatrix(basis.rows - filled, basis.columns);
     for (let i = 0; i < candidates.values.length; i++) candidates.values[i] = random.uniform() - 0.5;
   }
 }
@@ -106,12 +97,16 @@ function extend(tf: Tensors, basis: Matrix, candidates: Matrix, count: number, r
 /** An orthonormal basis, through their small Gram matrix, of the part of `vectors` that lies outside `known`. */
 function orthonormalRest(tf: Tensors, known: Matrix, vectors: Matrix): Matrix {
   if (vectors.rows === 0) return vectors;
-  const rest = withUnitRows(vectors);
-  if (known.rows > 0) {
-    const inside = multiply(tf, transpose(multiply(tf, known, transpose(rest))), known);
-    for (let i = 0; i < rest.values.length; i++) rest.values[i] -= inside.values[i];
-  }
-  const gram = multiply(tf, rest, transpose(rest));
+  let rest!: Matrix;
+  let gram!: Matrix;
+  tf.tidy(() => {
+    let outside = toTensor(tf, withUnitRows(vectors));
+    if (known.rows > 0) {
+      const basis = toTensor(tf, known);
+      outside = tf.sub(outside, tf.matMul(tf.transpose(tf.matMul(basis, tf.transpose(outside))), basis));
+    }
+    [rest, gram] = [fromTensor(outside), fromTensor(tf.matMul(outside, tf.transpose(outside)))];
+  });
   const eigen = symmetricEigen({ ...gram, values: Float64Array.from(gram.values) });
   const rank = eigen.values.filter((value) => value > RESOLUTION * Math.max(eigen.values[0], 1e-3)).length;
   if (rank === 0) return zeroMatrix(0, vectors.columns);
