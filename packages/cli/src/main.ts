@@ -42,7 +42,8 @@ function buildParser(argv: string[], onLoad: (command: Command) => void): Argv {
     .version(manifest.version)
     .alias('help', 'h')
     .locale('en')
-    .wrap(Math.min(120, process.stdout.columns || 120))
+    // yargs lays out the help on every call, and wrapping it takes a tenth of a second.
+    .wrap(argv.some((word) => /^(--help|-h|help)$/.test(word)) ? Math.min(120, process.stdout.columns || 120) : null)
     .demandCommand(1, 'Name a command.')
     .recommendCommands()
     .strict()
