@@ -51,6 +51,7 @@ export const command: Command = {
     const loaded = await loadPipeline(args.pipeline as string, {
       overrides: args.set as string[] | undefined,
       force: session.force,
+      note: (message) => session.tell(message),
     });
     const settings = { ...loaded.settings, cache: onlyText(args, 'cache') ?? loaded.settings.cache };
     if (args['dry-run']) return printPlan(loaded, { ...settings, ...session.settings }, session);

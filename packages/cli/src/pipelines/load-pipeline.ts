@@ -25,6 +25,8 @@ export interface LoadOptions {
   readonly overrides?: readonly string[];
   /** Sets `force` in every stage that has it. */
   readonly force?: boolean;
+  /** Hears what was assumed of the file's encoding. */
+  readonly note?: (message: string) => void;
 }
 
 /** Returns whether all of them loaded. */
@@ -60,10 +62,10 @@ async function configure(
 /** Reads a pipeline file, imports the code that it names and checks all of it. No data is read. */
 export async function loadPipeline(
   file: string,
-  { overrides = [], force = false }: LoadOptions = {},
+  { overrides = [], force = false, note }: LoadOptions = {},
 ): Promise<LoadedPipeline> {
   const problems = new Problems(file);
-  const draft = await readDraft(file, problems);
+  const draft = await readDraft(file, problems, note);
   applyOverrides(draft, overrides, problems);
   const settings = await new ValueReader(problems).parse(draft.settings, [], settingsOptionSchema(), settingsSchema);
   const registry = builtInRegistry();

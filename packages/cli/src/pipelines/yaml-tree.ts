@@ -144,6 +144,10 @@ export function parseTree(
       `this has more than ${formatCount(MOST_TOKENS)} words and signs, the limit for a pipeline.`,
     );
   }
+  const fence = /^\s*(?=```)/.exec(text)?.[0];
+  if (fence !== undefined) {
+    return problems.add(locate(fence.split('\n').length, 1, 0), 'this is a Markdown fence. Remove the lines with ```.');
+  }
   const lineCounter = new LineCounter();
   // Repeated keys are found while building: the library's own search takes quadratic time.
   const options = {
@@ -160,7 +164,9 @@ export function parseTree(
     return locate(line, col, offset);
   };
   const faults = [...document.errors, ...document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED')];
-  for (const fault of faults) problems.add(placeAt(fault.pos[0]), explainSyntax(fault));
+  // A tab upsets the lines after it, and what the parser says of those would only mislead.
+  const tabs = faults.filter(({ code }) => code === 'TAB_AS_INDENT');
+  for (const fault of tabs.length > 0 ? tabs : faults) problems.add(placeAt(fault.pos[0]), explainSyntax(fault));
   if (faults.length > 0) return undefined;
   try {
     return new TreeBuilder(placeAt, problems).build(document.contents, placeAt(0), 0).tree;

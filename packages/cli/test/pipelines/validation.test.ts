@@ -67,6 +67,7 @@ stages:
 
 it.each([
   ['', '1:1: a pipeline starts with'],
+  ['\n```yaml\nversion: 1\n```', '2:1: this is a Markdown fence'],
   ['stages: [normalize]', '1:1: version is missing'],
   ['version: 2\nwhatever: 1', '1:10: this pipeline has version 2'],
   ['version: 1\nstages:\n\t- pca', '3:1: YAML does not allow tabs'],
@@ -93,6 +94,13 @@ describe('values', () => {
       { reference: '007', within: '1.10' },
       { out: join(here.folder, '1e3'), force: true },
     ]);
+  });
+
+  it('may list a whole genome', async () => {
+    const genes = Array.from({ length: 60_000 }, (_, gene) => `ENSG${String(gene).padStart(11, '0')}`);
+    const list = genes.map((gene) => `\n        - ${gene}`).join('');
+    const options = await optionsOf(pipelineFile([READ, 'normalize', `pca:\n      genes:${list}`]));
+    expect(options[2].genes).toEqual(genes);
   });
 
   it('may be shared through anchors', async () => {
