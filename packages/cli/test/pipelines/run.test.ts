@@ -72,6 +72,10 @@ describe('correct --print-pipeline, run from another folder, gives the same byte
   it.each([
     ['by default', [...BOTH]],
     [
+      'with a sheet and an .h5ad',
+      [...BOTH, '--metadata', 'samples.csv', '--within', 'tissue', '--expression', 'a/x.h5ad'],
+    ],
+    [
       'with flags',
       [
         '007=ctrl.csv',

@@ -1,8 +1,11 @@
-import { InputError, listSome, type Matrix } from '@unbatch/core';
+import { InputError, listSome, zeroMatrix, type Matrix } from '@unbatch/core';
 import { Hdf5File } from '../input/hdf5/file.js';
 import { readFrame } from '../input/hdf5/frames.js';
 import { LIMITS } from '../input/limits.js';
+import { labelOf } from './embedded-cells.js';
 import type { EmbeddingFile } from './embedding-table.js';
+
+const VALUES_PER_SLICE = 1 << 20;
 
 function chooseKey(file: Hdf5File, key: string | undefined): string {
   const keys = file
@@ -21,23 +24,36 @@ function chooseKey(file: Hdf5File, key: string | undefined): string {
 
 function readScores(file: Hdf5File, name: string): Matrix {
   const [rows, columns] = file.describe(name).shape;
-  if (rows * columns > LIMITS.denseValues)
-    throw new InputError(`${file.path}: ${name} is too large to hold.`, 'Keep fewer components.');
-  return { rows, columns, values: new Float32Array(file.numbers(name, [0, rows], [0, columns])) };
+  if (!(rows * columns > 0 && rows * columns <= LIMITS.denseValues)) {
+    throw new InputError(`${file.path}: ${name} is empty or too large to hold.`, 'Keep some dozens of components.');
+  }
+  const scores = zeroMatrix(rows, columns);
+  const step = Math.ceil(VALUES_PER_SLICE / columns);
+  for (let row = 0; row < rows; row += step) {
+    scores.values.set(file.numbers(name, [row, Math.min(rows, row + step)], [0, columns]), row * columns);
+  }
+  return scores;
 }
 
 /** Reads a matrix of an .h5ad file's obsm, with the columns of obs as its labels. `key` may be left out if there is one. */
-export async function readAnnDataEmbedding(path: string, key?: string): Promise<EmbeddingFile> {
+export async function readObsm(path: string, key?: string): Promise<EmbeddingFile<unknown>> {
   const file = await Hdf5File.open(path);
   try {
     const scores = readScores(file, `obsm/${chooseKey(file, key)}`);
     const { index, columns } = readFrame(file, 'obs', scores.rows, 'cells');
-    const labels = [...columns].map(
-      ([name, values]) =>
-        [name, Array.from(values as Iterable<string | number | null>, (value) => String(value ?? ''))] as const,
-    );
-    return { names: index, scores, labels: Object.fromEntries(labels) };
+    return {
+      names: index,
+      scores,
+      labels: Object.fromEntries([...columns].map(([name, values]) => [name, Array.from(values)])),
+    };
   } finally {
     file.close();
   }
+}
+
+/** As `readObsm`, with the labels as text. */
+export async function readAnnDataEmbedding(path: string, key?: string): Promise<EmbeddingFile> {
+  const file = await readObsm(path, key);
+  const labels = Object.entries(file.labels).map(([name, values]) => [name, values.map(labelOf)] as const);
+  return { ...file, labels: Object.fromEntries(labels) };
 }

@@ -1,2 +1,3 @@
+export { readAnnDataEmbedding } from './anndata-embedding.js';
 export * from './embedding-table.js';
 export * from './public.js';

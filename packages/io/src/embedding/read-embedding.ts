@@ -10,12 +10,12 @@ import {
 import { stat } from 'node:fs/promises';
 import { z } from 'zod';
 import { HDF5 } from '../input/formats.js';
-import { findHeading, readHead, readSheet, withMetadata } from '../input/index.js';
+import { findHeading, hashFile, readHead, readSheet, withMetadata } from '../input/index.js';
 import { HEAD_BYTES } from '../input/text/encoding.js';
 import { typedColumn } from '../sheets/sheet-values.js';
 import { checkReadable, recordingWatcher } from '../sheets/watching.js';
+import { readObsm } from './anndata-embedding.js';
 import { embeddedCells, labelOf, type GivenEmbedding } from './embedded-cells.js';
-import { readEmbeddingH5ad } from './embedding-h5ad.js';
 import { readEmbeddingTable, type EmbeddingFile } from './embedding-table.js';
 
 const options = z.object({
@@ -36,7 +36,10 @@ async function readFile({ path, obsm, batchKey }: z.output<typeof options>, cont
   const watcher = recordingWatcher(context);
   // A pipe can be read only once, so nobody may look at its head.
   const isHdf5 = (await stat(path)).isFile() && (await HDF5.accepts({ path, head: await readHead(path, HEAD_BYTES) }));
-  if (isHdf5) return readEmbeddingH5ad(path, obsm ?? 'X_pca', watcher);
+  if (isHdf5) {
+    await hashFile(path, watcher);
+    return readObsm(path, obsm ?? 'X_pca');
+  }
   if (obsm !== undefined) throw new InputError(`${path} is not an .h5ad file, and has no obsm.`, 'Leave --obsm out.');
   const file = await readEmbeddingTable(path, [batchKey], watcher);
   const batchHeading = findHeading(Object.keys(file.labels), batchKey);

@@ -2,4 +2,3 @@ export * from './image.js';
 export * from './page.js';
 export * from './report-stage.js';
 export * from './shell-line.js';
-export * from '../embedding/anndata-embedding.js';

@@ -74,7 +74,7 @@ anndata.AnnData(obs=obs, obsm=obsm).write_h5ad(sys.argv[1], compression='gzip')`
       const { pca, cells } = await read({ path, batchKey: 'donor' });
       expect(pca.scores).toEqual(SCORES);
       expect(cells.objects()).toMatchObject([{ id: '7_x', age: 1.5 }, { id: '8_y' }, { id: '7_z' }]);
-      await expect(read({ path, obsm: 'X_PCA' })).rejects.toThrow('Did you mean "X_pca"?');
+      await expect(read({ path, obsm: 'X_PCA' })).rejects.toThrow('Choose with --obsm among: X_bad, X_pca');
       await expect(read({ path, obsm: 'X_bad', batchKey: 'donor' })).rejects.toThrow('a coordinate of y is missing');
     },
   );
