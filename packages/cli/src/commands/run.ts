@@ -2,6 +2,7 @@ import { outline } from '@unbatch/core';
 import type { Command } from '../command.js';
 import { loadPipeline, type LoadedPipeline } from '../pipelines/load-pipeline.js';
 import { CACHE_FLAG, onlyText, runOptionsOf } from '../pipelines/run-options.js';
+import { printable } from '../printable.js';
 import type { Session } from '../session.js';
 
 /** A list of genes would bury the plan. */
@@ -51,7 +52,7 @@ export const command: Command = {
     const loaded = await loadPipeline(args.pipeline as string, {
       overrides: args.set as string[] | undefined,
       force: session.force,
-      note: (message) => session.tell(message),
+      note: (message) => void process.stderr.write(`warning: ${printable(message)}\n`),
     });
     const settings = { ...loaded.settings, cache: onlyText(args, 'cache') ?? loaded.settings.cache };
     if (args['dry-run']) return printPlan(loaded, { ...settings, ...session.settings }, session);
