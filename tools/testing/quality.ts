@@ -12,10 +12,15 @@ export function labelledSet(name: string): { inputs: string[]; labels: string } 
 
 /** By the scorer that shares no code with the product. */
 export function scoreOf(embedding: string, labels: string): { score: number; cellsKept: number } {
-  return JSON.parse(execFileSync(process.execPath, [shared('tools/score.mjs'), embedding, labels], { encoding: 'utf8' }));
+  return JSON.parse(
+    execFileSync(process.execPath, [shared('tools/score.mjs'), embedding, labels], { encoding: 'utf8' }),
+  );
 }
 
 /** The rows of a CSV file that has no quotes. */
 export function csvRows(path: string): string[][] {
-  return readFileSync(path, 'utf8').trimEnd().split('\n').map((line) => line.split(','));
+  return readFileSync(path, 'utf8')
+    .trimEnd()
+    .split('\n')
+    .map((line) => line.split(','));
 }

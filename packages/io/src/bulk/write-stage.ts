@@ -9,12 +9,7 @@ import {
 } from '@unbatch/core';
 import { z } from 'zod';
 import { writeTableCsv } from '../output/csv.js';
-import {
-  checkResultFile,
-  checkResultsFolder,
-  openResultsFolder,
-  type ResultsFolder,
-} from '../output/results-folder.js';
+import { checkResultsFolder, openResultsFolder, type ResultsFolder } from '../output/results-folder.js';
 import { encodeBaraModel } from './bara-model.js';
 import { predictionsTable, scoresTable, writeLikeInput } from './bara-tables.js';
 
