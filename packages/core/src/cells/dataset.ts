@@ -60,7 +60,12 @@ export function geneNamesOf(genes: Table): { names: string[]; ids?: string[] } {
 /** The place in `batches` of each cell's batch. */
 export function batchOfCells({ cells, batches }: Cells): Int32Array {
   const places = new Map(batches.map(({ name }, place) => [name, place]));
-  return Int32Array.from(columnIn<string>(cells, 'batch'), (name) => places.get(name) ?? -1);
+  const names = columnIn<string>(cells, 'batch');
+  const batchOfCell = new Int32Array(names.length);
+  for (let row = 0; row < names.length; row++) {
+    batchOfCell[row] = row > 0 && names[row] === names[row - 1] ? batchOfCell[row - 1] : (places.get(names[row]) ?? -1);
+  }
+  return batchOfCell;
 }
 
 export function batchSizes(data: Cells): number[] {

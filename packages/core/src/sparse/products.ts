@@ -78,6 +78,12 @@ export async function centredGramMultiply(
   return product;
 }
 
+function addPanel(target: Float64Array, columns: number, panel: Float32Array, width: number): void {
+  for (let from = 0, to = 0; from < panel.length; from += PANEL_WIDTH, to += columns) {
+    for (let c = 0; c < width; c++) target[to + c] += panel[from + c];
+  }
+}
+
 /** Adds each block's float32 panel into the columns of `product` from `start` on, in float64 and in block order. */
 function sumOverBlocks(
   matrix: SparseMatrix,
@@ -93,9 +99,7 @@ function sumOverBlocks(
       return lane.view(Float32Array, out, rows * PANEL_WIDTH);
     },
     (part) => {
-      for (let row = 0; row < rows; row++) {
-        for (let c = 0; c < width; c++) values[row * columns + start + c] += part[row * PANEL_WIDTH + c];
-      }
+      addPanel(values.subarray(start), columns, part, width);
     },
   );
 }

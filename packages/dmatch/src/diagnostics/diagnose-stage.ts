@@ -2,9 +2,7 @@ import {
   batchOfCells,
   columnIn,
   defineStage,
-  indicesWhere,
   plural,
-  takeRows,
   withColumns,
   type Cells,
   type Matrix,
@@ -25,20 +23,14 @@ interface Corrected extends Cells {
   readonly alignment?: Pick<Alignment, 'within' | 'evidence'> & { readonly method: string };
   readonly genes?: Table;
   readonly sketch?: Sketch;
-  readonly model?: { readonly pca: Pick<Pca, 'means'> };
 }
 
-/** The genes that the components were made of, without those of a model that the new data lacks. */
-function geneSpaceOf({ pca, genes, model }: Corrected): GeneSpace | undefined {
-  const { genes: rows, means = model?.pca.means, loadings } = pca;
+/** The genes that the components were made of. */
+function geneSpaceOf({ pca, genes }: Corrected): GeneSpace | undefined {
+  const { genes: rows, means, loadings } = pca;
   if (!(genes && rows && means && loadings)) return undefined;
   const names = columnIn<string>(genes, 'gene');
-  const known = indicesWhere(rows.length, (place) => rows[place] >= 0);
-  return {
-    names: Array.from(known, (place) => names[rows[place]]),
-    means: Float64Array.from(known, (place) => means[place]),
-    loadings: takeRows(loadings, known),
-  };
+  return { names: Array.from(rows, (row) => names[row]), means, loadings };
 }
 
 function describe({ mixingBefore, mixingAfter, batches, oneBatchGroups }: Diagnostics): string {

@@ -19,12 +19,20 @@ const LEAST_VARIANCE_SHARE = 1e-9;
  * that the PCA used, these are its loadings.
  */
 export async function regressGenes(expression: SparseMatrix, scores: Matrix): Promise<Matrix> {
+  return regressWithMeans(expression, scores, (await statisticsOf(expression)).genes.mean);
+}
+
+/** `geneMeans` matter only as far as the scores are off centre. */
+export async function regressWithMeans(
+  expression: SparseMatrix,
+  scores: Matrix,
+  geneMeans: Float64Array,
+): Promise<Matrix> {
   const { rows: cells, columns: components } = scores;
   const { mean: scoreMeans, covariance } = momentsOf(scores);
   const inverse = mapEigenvalues(covariance, (variance, largest) =>
     variance > LEAST_VARIANCE_SHARE * largest ? 1 / variance : 0,
   ).values;
-  const { mean: geneMeans } = (await statisticsOf(expression)).genes;
   const products = (await sparseTransposeMultiply(expression, scores)).values;
 
   const loadings = zeroMatrix(expression.geneCount, components);

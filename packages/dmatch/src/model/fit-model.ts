@@ -1,6 +1,7 @@
 import {
   geneNamesOf,
-  compactCells,
+  centroid,
+  relativeTo,
   defineStage,
   Random,
   statisticsOf,
@@ -14,7 +15,7 @@ import {
   type SparseMatrix,
 } from '@unbatch/core';
 import { z } from 'zod';
-import { regressGenes } from '../expression/gene-loadings.js';
+import { regressGenes, regressWithMeans } from '../expression/gene-loadings.js';
 import type { Alignment } from '../field/align-stage.js';
 import { sketchCells } from '../field/sketch.js';
 import { rowsByCondition } from '../field/within.js';
@@ -32,10 +33,12 @@ interface Fitted extends Dataset {
 }
 
 /** A pass over every gene costs more than the rest of the model, so it is made on a sample. */
-function regressOnSample({ expression, pca }: Fitted, seed: number): Promise<Matrix> {
+async function regressOnSample({ expression, pca }: Fitted, seed: number): Promise<Matrix> {
   if (expression.cellCount <= REGRESSION_CELLS) return regressGenes(expression, pca.scores);
   const rows = new Random(seed, 'regression').sample(expression.cellCount, REGRESSION_CELLS);
-  return regressGenes(compactCells(expression.selectCells(rows)), takeRows(pca.scores, rows));
+  const scores = takeRows(pca.scores, rows);
+  const { mean } = (await statisticsOf(expression)).genes;
+  return regressWithMeans(expression.selectCells(rows), relativeTo(scores, centroid(scores)), mean);
 }
 
 async function sketchesOf({ cells, embedding, alignment }: Fitted, seed: number): Promise<ModelSketch[]> {

@@ -26,7 +26,7 @@ const MOST_MISSING_SHARE = 0.5;
 interface Projected extends Dataset {
   readonly expression: SparseMatrix;
   readonly normalization: Normalization;
-  readonly pca: Pick<Pca, 'scores' | 'genes' | 'loadings'>;
+  readonly pca: Pick<Pca, 'scores' | 'genes' | 'means' | 'loadings'>;
   readonly geneLoadings: Matrix;
 }
 
@@ -114,6 +114,7 @@ export const projectOnModel = defineStage({
       pca: {
         scores,
         genes: used.map((row) => rowOfGene.get(model.pca.genes[row])!),
+        means: Float64Array.from(used, (row) => model.pca.means[row]),
         loadings: takeRows(model.pca.loadings, used),
       },
       geneLoadings: takeRows(model.genes.loadings, shared),
