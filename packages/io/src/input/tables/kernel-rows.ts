@@ -68,7 +68,9 @@ async function parsePiece(lane: Lane, piece: Piece, layout: Layout, reader: Line
       const labels = Array.from({ length: outcome.rows }, (_, row) => [
         unquote(reader.decode(memory.subarray(nameBounds[2 * row], nameBounds[2 * row + 1]))),
       ]);
-      return { triplets, entries: outcome.entries, lines: outcome.lines, labels };
+      // The kernel takes a leading space for the end of an empty name, and does not end a line at a lone CR.
+      const isDoubtful = labels.some(([name]) => name.includes('\r') || (name === '' && layout.separator === ' '));
+      if (!isDoubtful) return { triplets, entries: outcome.entries, lines: outcome.lines, labels };
     }
     lane.reset();
   }

@@ -55,7 +55,7 @@ function rulesOutSpaces(lines: readonly SampledLine[], separator: string): boole
   const agreeing = rest
     .map((text) => splitFields(text, separator))
     .filter((row) => (row.length === width || row.length === width + 1) && row.slice(1).some(isNumber));
-  return width > 1 && 2 * agreeing.length >= lines.length - 1;
+  return width > 1 && agreeing.length > 0.75 * (lines.length - 1 - lines.findIndex(({ text }) => text === header));
 }
 
 export async function sampleTable(reader: LineReader, ofNumbers: boolean): Promise<Sample> {
