@@ -1,9 +1,9 @@
 import { formatCount, InputError, messageOf } from '@unbatch/core';
 import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { gunzip } from './inflate.js';
 import { LIMITS } from './limits.js';
-import { freeable } from './spent-buffers.js';
+import { takeBuffer } from './spent-buffers.js';
 import { byHead, type ByteStream } from './streams.js';
 
 /** Hears of the bytes as they lie on disk, and of what had to be assumed about them. */
@@ -14,19 +14,37 @@ export interface FileWatcher {
   readonly onFile?: (file: { path: string; bytes: number; sha256: string }) => void;
 }
 
-const BUFFER_BYTES = 1 << 20;
 /** A small file of zeros may shrink any number of times, and does no harm. */
 const HARMLESS_BYTES = 1 << 26;
+
+async function* chunksOf(path: string): ByteStream {
+  const file = await open(path);
+  try {
+    for (let isOver = false; !isOver;) {
+      const buffer = takeBuffer();
+      let filled = 0;
+      // A pipe gives little at a time.
+      while (!isOver && filled < buffer.length) {
+        const { bytesRead } = await file.read(buffer, filled, buffer.length - filled, null);
+        filled += bytesRead;
+        isOver = bytesRead === 0;
+      }
+      if (filled > 0) yield buffer.subarray(0, filled);
+    }
+  } finally {
+    await file.close();
+  }
+}
 
 async function* rawBytes(path: string, watcher: FileWatcher): ByteStream {
   const hash = watcher.onFile && createHash('sha256');
   let bytes = 0;
-  for await (const chunk of createReadStream(path, { highWaterMark: BUFFER_BYTES }) as AsyncIterable<Buffer>) {
+  for await (const chunk of chunksOf(path)) {
     watcher.signal?.throwIfAborted();
     hash?.update(chunk);
     bytes += chunk.length;
     watcher.onBytes?.(chunk.length);
-    yield freeable(chunk);
+    yield chunk;
   }
   if (hash) watcher.onFile?.({ path, bytes, sha256: hash.digest('hex') });
 }

@@ -1,23 +1,25 @@
-// Reading makes gigabytes of buffers that are used once. Left to the garbage collector, they set off a full collection
-// every few dozen megabytes, which costs as much as parsing them. So the fast path frees each as soon as it is spent.
-import { MessageChannel, type MessagePort } from 'node:worker_threads';
+// Reading goes through gigabytes of buffers. New ones would set off a full garbage collection every few dozen
+// megabytes, which costs as much as parsing them. So the fast path hands each back as soon as it is spent.
 
-const ours = new WeakSet<ArrayBufferLike>();
-let nowhere: MessagePort | undefined;
+export const BUFFER_BYTES = 1 << 20;
+/** Enough for all that is on its way between the files and the kernels. */
+const MOST_SPARES = 48;
 
-/** Allows `freeSpent` to free the memory behind a chunk. Its maker must fill that memory from start to end, once. */
-export function freeable(chunk: Buffer): Buffer {
-  ours.add(chunk.buffer);
-  return chunk;
+const lent = new WeakSet<ArrayBufferLike>();
+/** Held weakly, so that they go once reading is over. */
+const spares: WeakRef<ArrayBufferLike>[] = [];
+
+/** A buffer of `BUFFER_BYTES` that may hold anything. One that is never handed back is simply collected. */
+export function takeBuffer(): Buffer {
+  let memory: ArrayBufferLike | undefined;
+  while (!memory && spares.length > 0) memory = spares.pop()?.deref();
+  memory ??= Buffer.allocUnsafeSlow(BUFFER_BYTES).buffer;
+  lent.add(memory);
+  return Buffer.from(memory);
 }
 
-/** Frees the chunk's memory if the chunk is the last of it. Nothing may read this chunk, or one before it, again. */
+/** Hands the chunk's buffer back if the chunk is the last of it. Nothing may read this chunk, or one before it, again. */
 export function freeSpent({ buffer, byteOffset, length }: Buffer): void {
-  if (byteOffset + length < buffer.byteLength || buffer.byteLength <= Buffer.poolSize || !ours.delete(buffer)) return;
-  if (!nowhere) {
-    nowhere = new MessageChannel().port1;
-    nowhere.close();
-  }
-  // Node 20 has no ArrayBuffer.transfer. A buffer that is sent through a closed port is freed at once.
-  nowhere.postMessage(null, [buffer as ArrayBuffer]);
+  if (byteOffset + length < buffer.byteLength || !lent.delete(buffer)) return;
+  if (spares.length < MOST_SPARES) spares.push(new WeakRef(buffer));
 }

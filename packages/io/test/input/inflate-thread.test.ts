@@ -1,0 +1,55 @@
+import { Random } from '@unbatch/core';
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { canInflateInThread, gunzipInThread } from '../../src/input/inflate-thread.js';
+import { BUFFER_BYTES, freeSpent } from '../../src/input/spent-buffers.js';
+
+const random = new Random(1);
+const text = (bytes) => Buffer.from(new Uint8Array(bytes).map(() => 48 + random.integer(10)));
+const [long, exact] = [text(9.5 * BUFFER_BYTES), text(2 * BUFFER_BYTES)];
+const [packed, member] = [gzipSync(long, { level: 1 }), gzipSync(exact, { level: 1 })];
+
+async function* streamOf(chunks) {
+  yield* chunks;
+}
+
+/** Hands every buffer back at once, as the fast path does. */
+async function inflate(...chunks) {
+  const copies = [];
+  for await (const chunk of gunzipInThread(streamOf(chunks))) {
+    copies.push(Buffer.from(chunk));
+    freeSpent(chunk);
+  }
+  return Buffer.concat(copies);
+}
+
+test('this Node has the handle that the fast path uses', () => expect(canInflateInThread()).toBe(true));
+
+test.each([
+  ['one large chunk', () => [packed], () => [long]],
+  [
+    'uneven chunks',
+    () => [0, 1, 700_001, 700_002].map((at, i, cuts) => packed.subarray(at, cuts[i + 1])),
+    () => [long],
+  ],
+  ['an output that ends with a buffer', () => [member], () => [exact]],
+  ['members that end with their chunks', () => [member, gzipSync(''), packed], () => [exact, long]],
+  ['members within a chunk', () => [Buffer.concat([packed, member])], () => [long, exact]],
+  ['zeros after the last member', () => [Buffer.concat([member, Buffer.alloc(3 * BUFFER_BYTES)])], () => [exact]],
+])('%s', async (_, chunks, parts) => expect((await inflate(...chunks())).equals(Buffer.concat(parts()))).toBe(true));
+
+test.each([1, 5, 9, 2_000_000])('an input that lacks its last %d bytes is truncated', (missing) =>
+  expect(inflate(packed.subarray(0, -missing))).rejects.toMatchObject({ code: 'Z_BUF_ERROR' }),
+);
+
+test('a changed byte is damage', async () => {
+  const changed = Buffer.from(packed);
+  changed[1_500_000] ^= 4;
+  await expect(inflate(changed)).rejects.toMatchObject({ code: expect.stringMatching(/^Z_/) });
+});
+
+test('a reader that stops early closes the source', async () => {
+  const source = streamOf(Array(20).fill(member));
+  for await (const chunk of gunzipInThread(source)) if (chunk.length > 0) break;
+  expect((await source.next()).done).toBe(true);
+});
