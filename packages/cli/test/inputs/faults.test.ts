@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { BIN, scratchFolders, unbatch } from '../../../../tools/testing/command.js';
+import { lacksCommand } from '../../../../tools/testing/requirements.js';
 import { checkResultsFolder } from '../../../io/src/output/index.js';
 import { project } from '../pipelines/study.js';
 
@@ -94,7 +95,7 @@ describe.skipIf(process.platform === 'win32')('the file system', () => {
     return { cwd, ...spawnSync(command, words, { cwd, encoding: 'utf8' }) };
   };
   // A private mount needs a user namespace, which many containers do not grant.
-  const lacksNamespaces = spawnSync('unshare', ['-rm', 'mount', '-t', 'tmpfs', 'none', home]).status !== 0;
+  const lacksNamespaces = lacksCommand('unshare', '-rm', 'mount', '-t', 'tmpfs', 'none', home);
 
   test.skipIf(lacksNamespaces).each(OUTPUTS)('is full, with %j', (flags, kilobytes, name) => {
     const script = `cp -r out before && mount -t tmpfs -o size=${kilobytes + 20}k none out && cp before/* out && "$@"; code=$?; diff -r before out && exit $code`;
