@@ -23,6 +23,7 @@ const { metafile } = await build({
   platform: 'node',
   target: 'node20.19',
   external: Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => !INLINED.includes(name)),
+  alias: { 'string-width': './tools/build/ascii-width.mjs' },
   metafile: true,
   logLevel: 'warning',
 });

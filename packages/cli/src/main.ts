@@ -12,7 +12,7 @@ const GLOBAL_FLAGS: Record<string, Options> = {
     type: 'string',
     requiresArg: true,
     describe: 'Keep this much parsed data in memory and the rest on disk',
-    defaultDescription: '1G',
+    defaultDescription: '128M',
   },
   seed: { type: 'number', requiresArg: true, describe: 'The same seed gives the same bytes', defaultDescription: '1' },
   backend: { choices: ['wasm', 'cpu', 'tensorflow'], describe: 'Where tensors run', defaultDescription: 'wasm' },

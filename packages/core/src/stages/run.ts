@@ -20,6 +20,8 @@ export interface RunOptions extends Partial<RunSettings> {
 
 /** Past this, the main thread cannot feed the workers, and each only adds memory. */
 const MOST_DEFAULT_THREADS = 8;
+/** More buys no speed: the system caches the temporary file, and can take that memory back when it needs to. */
+const DEFAULT_MEMORY = 2 ** 27;
 
 const RUN_OPTIONS = ['seed', 'threads', 'memory', 'backend', 'signal', 'onProgress', 'cache', 'command'];
 
@@ -34,7 +36,7 @@ function settingsOf(options: RunOptions): RunSettings {
   if (options.cache && typeof options.cache.open !== 'function') {
     throw new InputError('cache is not a cache.', "Make one with diskCache('folder').");
   }
-  const { seed = 1, memory = 2 ** 30, backend = 'wasm' } = options;
+  const { seed = 1, memory = DEFAULT_MEMORY, backend = 'wasm' } = options;
   const { threads = Math.min(availableParallelism(), MOST_DEFAULT_THREADS) } = options;
   if (!Number.isSafeInteger(seed)) throw new InputError(`seed must be a whole number, not ${seed}.`);
   if (!(Number.isInteger(threads) && threads >= 1 && threads <= 256)) {

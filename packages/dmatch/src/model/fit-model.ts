@@ -1,6 +1,7 @@
 import {
   geneNamesOf,
   centroid,
+  compactCells,
   relativeTo,
   defineStage,
   Random,
@@ -20,8 +21,8 @@ import type { Alignment } from '../field/align-stage.js';
 import { sketchCells } from '../field/sketch.js';
 import { rowsByCondition } from '../field/within.js';
 
-/** With this many, a regressed gene's correction is off by a few percent of its own noise. */
-const REGRESSION_CELLS = 20_000;
+/** With this many, a regressed gene's correction is off by about a twentieth of its own noise. */
+const REGRESSION_CELLS = 10_000;
 
 interface Fitted extends Dataset {
   readonly expression: SparseMatrix;
@@ -38,7 +39,7 @@ async function regressOnSample({ expression, pca }: Fitted, seed: number): Promi
   const rows = new Random(seed, 'regression').sample(expression.cellCount, REGRESSION_CELLS);
   const scores = takeRows(pca.scores, rows);
   const { mean } = (await statisticsOf(expression)).genes;
-  return regressWithMeans(expression.selectCells(rows), relativeTo(scores, centroid(scores)), mean);
+  return regressWithMeans(compactCells(expression.selectCells(rows)), relativeTo(scores, centroid(scores)), mean);
 }
 
 async function sketchesOf({ cells, embedding, alignment }: Fitted, seed: number): Promise<ModelSketch[]> {

@@ -4,8 +4,8 @@ import { createGunzip } from 'node:zlib';
 import { BUFFER_BYTES, freeSpent, takeBuffer } from './spent-buffers.js';
 import type { ByteStream } from './streams.js';
 
-const INPUT_SLOTS = 3;
-const OUTPUT_SLOTS = 8;
+const INPUT_SLOTS = 2;
+const OUTPUT_SLOTS = 4;
 
 /**
  * Inflates from one ring of shared slots into another. It is sent the length of each input, 0 after the last, and

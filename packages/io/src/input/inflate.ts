@@ -5,7 +5,7 @@ import { BUFFER_BYTES } from './spent-buffers.js';
 import { byHead, type ByteStream } from './streams.js';
 
 /** Smaller inputs are inflated before a thread would have started. */
-const LEAST_BYTES_FOR_THREAD = 4 * BUFFER_BYTES;
+const LEAST_BYTES_FOR_THREAD = 2 * BUFFER_BYTES;
 
 async function* gunzipInStream(source: ByteStream): ByteStream {
   // zlib is five times faster with large buffers than with its default of 16 kB.

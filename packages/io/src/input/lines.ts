@@ -5,7 +5,7 @@ import type { ByteStream } from './streams.js';
 import { decodeText, legacyNote, readTextBytes } from './text/encoding.js';
 
 const NEWLINE = 10;
-const PIECE_BYTES = 1 << 21;
+const PIECE_BYTES = 1 << 20;
 
 /** Whole lines, in parts that are to be laid end to end. The last byte is a newline. */
 export interface Piece {

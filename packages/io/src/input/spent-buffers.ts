@@ -1,9 +1,9 @@
 // Reading goes through gigabytes of buffers. New ones would set off a full garbage collection every few dozen
 // megabytes, which costs as much as parsing them. So the fast path hands each back as soon as it is spent.
 
-export const BUFFER_BYTES = 1 << 20;
+export const BUFFER_BYTES = 1 << 21;
 /** Enough for all that is on its way between the files and the kernels. */
-const MOST_SPARES = 48;
+const MOST_SPARES = 32;
 
 const lent = new WeakSet<ArrayBufferLike>();
 /** Held weakly, so that they go once reading is over. */

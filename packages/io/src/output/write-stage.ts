@@ -67,16 +67,22 @@ export const write = defineStage({
   async run(results: Writable, { out, force }, context): Promise<{ output: ResultsFolder }> {
     const { cells, genes, pca, embedding } = results;
     const output = openResultsFolder(out, force, context);
-    if (embedding) await output.write('embedding.csv', (sink) => writeCellMatrix(sink, context.pool, cells, embedding));
-    context.progress(1 / 3);
-    if (pca) await output.write('pca.csv', (sink) => writeCellMatrix(sink, context.pool, cells, pca.scores));
-    context.progress(2 / 3);
-    await output.write('cells.csv', (sink) => writeTableCsv(sink, withDropped(cells, results.droppedCells)));
-    if (genes) {
-      await output.write('genes.csv', (sink) =>
-        writeTableCsv(sink, withDropped(withLoadings(genes, pca), results.droppedGenes)),
-      );
-    }
+    const files: Record<string, ((sink: Sink) => Promise<void>) | undefined> = {
+      'embedding.csv': embedding && ((sink) => writeCellMatrix(sink, context.pool, cells, embedding)),
+      'pca.csv': pca && ((sink) => writeCellMatrix(sink, context.pool, cells, pca.scores)),
+      'cells.csv': (sink) => writeTableCsv(sink, withDropped(cells, results.droppedCells)),
+      'genes.csv':
+        genes && ((sink) => writeTableCsv(sink, withDropped(withLoadings(genes, pca), results.droppedGenes))),
+    };
+    let done = 0;
+    // Side by side, since the workers format the matrices and the main thread the tables.
+    const outcomes = await Promise.allSettled(
+      Object.entries(files).map(async ([name, fill], _, all) => {
+        if (fill) await output.write(name, fill);
+        context.progress(++done / all.length);
+      }),
+    );
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
     return { output };
   },
 });
