@@ -65,6 +65,18 @@ describe.skipIf(lacksShared() || lacksCommand('snakemake', '--version'))('the Sn
     expect(existsSync(join(folder, 'made'))).toBe(false);
   });
 
+  test('the fit sees a bounded number of batches, spread over those that the sheet allows', () => {
+    const folder = scratch();
+    const rows = [...'abcdef'].map((name) => {
+      writeFileSync(join(folder, name), '');
+      return `${name},${name},${name < 'c' ? 'no' : 'yes'}\n`;
+    });
+    writeFileSync(join(folder, 'batches.csv'), `batch,path,fit\n${rows.join('')}`);
+    const { stdout } = snakemake(folder, 'fit_batches=2', '--dry-run');
+    const jobs = (pattern) => [...new Set([...stdout.matchAll(pattern)].map(([, name]) => name))].sort().join('');
+    expect([jobs(/samples\/(\w)\./g), jobs(/batches\/(\w)\b/g)]).toEqual(['ce', 'abcdef']);
+  });
+
   test('a fault in the sheet is named with its line', () => {
     const folder = scratch();
     writeFileSync(join(folder, 'batches.csv'), 'batch,path\na,batches.csv\n\nb,gone.csv\n');

@@ -258,7 +258,7 @@ describe('other sources', () => {
 });
 
 test('progress follows the bytes', async () => {
-  const genes = Array.from({ length: 60_000 }, (_, gene) => `gene${gene}`.padEnd(60, '_'));
+  const genes = Array.from({ length: 60_000 }, (_, gene) => `gene${gene}`.padEnd(120, '_'));
   const fractions: number[] = [];
   const onProgress = (event) => event.type === 'progress' && fractions.push(event.fraction);
   await readAll(table({ genes, rows: genes.map(() => [1, 2, 3]) }), {}, { onProgress });
