@@ -52,8 +52,8 @@ export class Session {
   }
 
   /** Runs stages that fill the folder `--out`, and says so. */
-  async runToFolder(stages: readonly Stage[], args: Arguments): Promise<void> {
-    const { summary } = await this.run(stages);
+  async runToFolder(stages: readonly Stage[], args: Arguments, defaults: RunOptions = {}): Promise<void> {
+    const { summary } = await this.run(stages, defaults);
     this.tell(`Results are in ${String(args.out)}`);
     this.print(summary);
   }

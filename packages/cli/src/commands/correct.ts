@@ -28,8 +28,6 @@ export const command: Command = {
       const text = printPipeline(stages, { seed, threads, memory, backend, cache });
       return void process.stdout.write(text);
     }
-    const { summary } = await session.run(stages, runOptionsOf({ cache }));
-    session.tell(`Results are in ${String(args.out)}`);
-    session.print(summary);
+    await session.runToFolder(stages, args, runOptionsOf({ cache }));
   },
 };

@@ -9,8 +9,6 @@ const GROUPED = {
 
 export type DecimalMark = '.' | ',';
 
-export const isPlainNumber = (field: string): boolean => PLAIN.test(field);
-
 export const isMissing = (field: string): boolean => MISSING.test(field);
 
 /** The number as the kernel reads it, or undefined if the field is no number with this decimal mark. */
