@@ -20,8 +20,8 @@ export class Comparison {
   origin: usize;
   bias: usize;
   scale: f32;
-  /** The largest squared length of a target. */
-  reach: f32;
+  /** What `prepareCoarse` multiplies by after that. */
+  zoom: f32;
 }
 
 /** The mean of so many targets is near enough to them all. */
@@ -70,13 +70,13 @@ function packPanel(comparison: Comparison, panel: usize): void {
     low = plusScaled(low, v128.load(at), v128.load(at));
     high = plusScaled(high, v128.load(at, 16), v128.load(at, 16));
   }
-  comparison.reach = max(comparison.reach, largestLane(f32x4.pmax(low, high)));
-  v128.store(comparison.bias + (panel << 5), f32x4.mul(low, f32x4.splat(-0.5)));
-  v128.store(comparison.bias + (panel << 5), f32x4.mul(high, f32x4.splat(-0.5)), 16);
+  const bias = comparison.bias + (panel << 5);
+  v128.store(bias, plusScaled(v128.load(bias), low, f32x4.splat(-0.5)));
+  v128.store(bias, plusScaled(v128.load(bias, 16), high, f32x4.splat(-0.5)), 16);
 }
 
-/** Packs the targets, of which there is at least one. The places after the last are infinitely far. */
-export function prepare(comparison: Comparison): void {
+/** Sets the scale and the origin. There is at least one target, and the places after the last are infinitely far. */
+export function chooseFrame(comparison: Comparison): void {
   const columns = comparison.columns;
   const count = comparison.targetCount;
   const panels = panelsOf(count);
@@ -87,7 +87,6 @@ export function prepare(comparison: Comparison): void {
   // A power of two, so that scaling rounds nothing.
   const scale = reinterpret<f32>(max(1, 254 - (reinterpret<i32>(largest) >> 23)) << 23);
   comparison.scale = scale;
-  comparison.reach = 0;
   comparison.bias = comparison.packed + ((panels * columns) << 5);
   comparison.origin = comparison.bias + (panels << 5);
   for (let c: usize = 0; c < columns; c++) {
@@ -97,10 +96,16 @@ export function prepare(comparison: Comparison): void {
     }
     store<f32>(comparison.origin + (c << 2), sum / <f32>ORIGIN_TARGETS);
   }
-  for (let panel: usize = 0; panel < panels; panel++) packPanel(comparison, panel);
+  memory.fill(comparison.bias, 0, count << 2);
   for (let place = count; place < panels * PANEL_COLUMNS; place++) {
     store<f32>(comparison.bias + (place << 2), -Infinity);
   }
+}
+
+/** Packs the targets. */
+export function prepare(comparison: Comparison): void {
+  chooseFrame(comparison);
+  for (let panel: usize = 0; panel < panelsOf(comparison.targetCount); panel++) packPanel(comparison, panel);
 }
 
 /** Makes the points from `first` on the strip. Returns how many those are. */

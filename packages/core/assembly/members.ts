@@ -42,6 +42,38 @@ export function sumMembers(matrix: Rows, members: usize, weights: usize, count: 
   }
 }
 
+/**
+ * For each of `count` lists of members, whose u32 `starts` end with the end of the last: the sum of their shares, and their
+ * mean by share times the f32 of their row in `rowWeights`. Both are zeroed f64. Their weights in it go to `weights`.
+ */
+export function averageMembers(
+  matrix: Rows,
+  starts: usize,
+  count: usize,
+  members: usize,
+  shares: usize,
+  rowWeights: usize,
+  weights: usize,
+  sums: usize,
+  means: usize,
+): void {
+  for (let list: usize = 0; list < count; list++, starts += 4, sums += 8, means += matrix.columns << 3) {
+    const first = (<usize>load<u32>(starts)) << 2;
+    const end = (<usize>load<u32>(starts, 4)) << 2;
+    let mass: f64 = 0;
+    for (let at = first; at < end; at += 4) {
+      const weight =
+        load<f32>(shares + at) * load<f32>(rowWeights + ((<usize>load<u32>(members + at) - matrix.first) << 2));
+      store<f32>(weights + at, weight);
+      store<f64>(sums, load<f64>(sums) + <f64>load<f32>(shares + at));
+      mass += <f64>weight;
+    }
+    for (let at = weights + first; at < weights + end; at += 4)
+      store<f32>(at, mass > 0 ? <f32>(load<f32>(at) / mass) : 0);
+    sumMembers(matrix, members + first, weights + first, (end - first) >> 2, means);
+  }
+}
+
 /** Copies out the first `width` columns of the members, less `origin`, and times `weights` unless that is 0. */
 export function centreMembers(
   matrix: Rows,

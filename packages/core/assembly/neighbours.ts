@@ -1,14 +1,6 @@
-import {
-  compareStrip,
-  Comparison,
-  exactDistance,
-  largestLane,
-  panelsOf,
-  prepare,
-  squaredLengthInStrip,
-  sumOfLanes,
-  takeStrip,
-} from './closeness';
+import { Comparison, exactDistance, largestLane, panelsOf, sumOfLanes } from './closeness';
+import { coarseLength, compareCoarse, gridError, prepareCoarse } from './coarse';
+import { listAbove } from './marks';
 import { STRIP_ROWS } from './strip';
 
 /** The best so far of each point, nearest first. They carry over from one block of targets to the next. */
@@ -26,9 +18,8 @@ class Found {
   work: usize;
 }
 
-const FLOAT32_EPSILON: f64 = 1.1920928955078125e-7;
-/** More than underflow can take from a closeness. */
-const UNDERFLOW: f64 = 1e-30;
+/** More than float32 takes from a closeness on the grid, in four roundings of numbers below 2^31. */
+const ROUNDING: f64 = 512;
 /** With so many, the k nearest seldom share a stretch. */
 const STRETCHES_PER_NEIGHBOUR: usize = 4;
 const HALVINGS = 10;
@@ -82,29 +73,17 @@ function closenessOfSome(row: usize, targets: usize, count: usize, maxima: usize
   return low;
 }
 
-/** Lists the targets whose closeness is above the bound, as u32. Returns where the list ends. */
-function listAbove(row: usize, bytes: usize, bound: f32, list: usize): usize {
-  const bounds = f32x4.splat(bound);
-  for (let start: usize = 0; start < bytes; start += 256) {
-    // One branch for 64 values, since whether eight of them hold a near one cannot be predicted.
-    let marks: u64 = 0;
-    for (let at: usize = 0; at < min<usize>(256, bytes - start); at += 32) {
-      const low = f32x4.gt(v128.load(row + start + at), bounds);
-      const high = f32x4.gt(v128.load(row + start + at, 16), bounds);
-      const eight: u64 = i16x8.bitmask(i16x8.narrow_i32x4_s(low, high));
-      marks |= eight << (at >> 2);
-    }
-    for (; marks; marks &= marks - 1, list += 4) store<u32>(list, <u32>(start >> 2) + <u32>ctz(marks));
-  }
-  return list;
-}
-
 function hideGroup(row: usize, bytes: usize, groups: usize, group: u32): void {
   const own = i32x4.splat(group);
   const farthest = f32x4.splat(-Infinity);
   for (let at: usize = 0; at < bytes; at += 16) {
     v128.store(row + at, v128.bitselect(farthest, v128.load(row + at), i32x4.eq(v128.load(groups + at), own)));
   }
+}
+
+/** Less than the closeness of any target that lies within `distance` on the grid. */
+function closenessAt(squaredLength: f64, distance: f64): f32 {
+  return <f32>((squaredLength - distance * distance) / 2 - ROUNDING);
 }
 
 /** Closeness rules out most targets, with room for its rounding. The rest are measured exactly. */
@@ -117,15 +96,15 @@ function searchRow(comparison: Comparison, found: Found, firstTarget: usize, poi
   const k = found.k;
   const distances = found.distances + ((point * k) << 3);
   const last = distances + ((k - 1) << 3);
-  const length = <f64>squaredLengthInStrip(comparison, inStrip);
-  const rounding = <f64>(2 * comparison.columns + 8) * FLOAT32_EPSILON * (length + comparison.reach) + UNDERFLOW;
-  const scale = <f64>comparison.scale;
+  const length = coarseLength(inStrip);
+  const error = gridError(comparison);
   const list = found.work;
-  const byEarlier = <f32>((length - load<f64>(last) * scale * scale) / 2 - rounding);
+  const byEarlier = closenessAt(length, sqrt(load<f64>(last)) * <f64>comparison.scale * <f64>comparison.zoom + error);
   let end = byEarlier > -Infinity ? listAbove(row, bytes, byEarlier, list) : list;
   if (byEarlier === -Infinity || end > list + (k << 3)) {
     // One more than k, since the point itself may be among them.
-    const byThese = <f32>(closenessOfSome(row, comparison.targetCount, k + 1, list) - 2 * rounding);
+    const reached = <f64>closenessOfSome(row, comparison.targetCount, k + 1, list) - ROUNDING;
+    const byThese = closenessAt(length, sqrt(length - 2 * reached) + 2 * error);
     end = listAbove(row, bytes, max(byEarlier, byThese), list);
   }
   // All distances come first, so that the processor can overlap their sums.
@@ -143,10 +122,9 @@ function searchRow(comparison: Comparison, found: Found, firstTarget: usize, poi
 
 /** Brings the k nearest targets of each point up to date. Of equals, the one that was met first stays first. */
 export function searchNeighbours(comparison: Comparison, found: Found, firstTarget: usize): void {
-  prepare(comparison);
+  prepareCoarse(comparison);
   for (let first: usize = 0; first < comparison.pointCount; first += STRIP_ROWS) {
-    const count = takeStrip(comparison, first);
-    compareStrip(comparison);
+    const count = compareCoarse(comparison, first);
     for (let i: usize = 0; i < count; i++) searchRow(comparison, found, firstTarget, first + i, i);
   }
 }

@@ -58,23 +58,18 @@ export function distanceTable(a: usize, rows: usize, packed: usize, count: usize
 }
 
 function multiplyRow(row: usize, b: usize, depth: usize, columns: usize, out: usize): void {
-  for (let first: usize = 0; first < columns << 3; first += 64) {
-    let s = f64x2.splat(0);
-    let t = s,
-      u = s,
-      v = s;
-    for (let at = row, q = b + first; at < row + (depth << 3); at += 8, q += columns << 3) {
-      const x = v128.load64_splat(at);
-      s = f64x2.add(s, f64x2.mul(x, v128.load(q)));
-      t = f64x2.add(t, f64x2.mul(x, v128.load(q, 16)));
-      u = f64x2.add(u, f64x2.mul(x, v128.load(q, 32)));
-      v = f64x2.add(v, f64x2.mul(x, v128.load(q, 48)));
+  memory.fill(out, 0, columns << 3);
+  for (let at = row; at < row + (depth << 3); at += 8, b += columns << 3) {
+    // Tables of shares are mostly zeros.
+    if (load<f64>(at) === 0) continue;
+    const x = v128.load64_splat(at);
+    for (let c: usize = 0; c < columns << 3; c += 16) {
+      v128.store(out + c, f64x2.add(v128.load(out + c), f64x2.mul(x, v128.load(b + c))));
     }
-    storeEight(out + first, s, t, u, v);
   }
 }
 
-/** out = A B. Both B and `out` have room for eight more values. */
+/** out = A B. Both B and `out` have room for one more value. */
 export function product64(a: usize, b: usize, rows: usize, depth: usize, columns: usize, out: usize): void {
   for (let row: usize = 0; row < rows; row++) {
     multiplyRow(a + ((row * depth) << 3), b, depth, columns, out + ((row * columns) << 3));
@@ -82,9 +77,16 @@ export function product64(a: usize, b: usize, rows: usize, depth: usize, columns
 }
 
 function placeOfLeastSum(a: usize, b: usize, bytes: usize): usize {
-  let pair = f64x2.splat(load<f64>(a + bytes - 8) + load<f64>(b + bytes - 8));
-  for (let at: usize = 0; at + 16 <= bytes; at += 16)
-    pair = f64x2.pmin(pair, f64x2.add(v128.load(a + at), v128.load(b + at)));
+  let even = f64x2.splat(load<f64>(a + bytes - 8) + load<f64>(b + bytes - 8));
+  let odd =
+    bytes >= 24
+      ? f64x2.add(v128.load(a + bytes - 24), v128.load(b + bytes - 24))
+      : f64x2.splat(load<f64>(a) + load<f64>(b));
+  for (let at: usize = 0; at + 32 <= bytes; at += 32) {
+    even = f64x2.pmin(even, f64x2.add(v128.load(a + at), v128.load(b + at)));
+    odd = f64x2.pmin(odd, f64x2.add(v128.load(a + at, 16), v128.load(b + at, 16)));
+  }
+  let pair = f64x2.pmin(even, odd);
   pair = f64x2.pmin(pair, v128.shuffle<f64>(pair, pair, 1, 0));
   for (let at: usize = 0; at + 16 <= bytes; at += 16) {
     const marks = i64x2.bitmask(f64x2.eq(pair, f64x2.add(v128.load(a + at), v128.load(b + at))));

@@ -25,21 +25,33 @@ export type KernelName =
   | 'sumDistances'
   | 'nearestTargets'
   | 'softShares'
+  | 'listMembers'
+  | 'softenRows'
+  | 'leaveOut'
+  | 'tallyShares'
+  | 'divideRows'
   | 'addWidened'
   | 'packRows'
   | 'distanceTable'
   | 'product64'
   | 'placesOfLeastSums'
-  | 'exponentials'
   | 'sumMembers'
+  | 'averageMembers'
   | 'centreMembers'
   | 'addToMembers'
   | 'panelMultiply'
   | 'panelGram'
   | 'denseProduct'
+  | 'normalizeUpper'
   | 'reduceRow'
+  | 'diagonalize'
   | 'reflectBack'
+  | 'smallEigen'
+  | 'solveLyapunov'
   | 'formatRows';
+
+/** A kernel and its arguments. */
+export type Call = readonly [name: KernelName, args: number[]];
 
 export type Kernels = Record<KernelName, (...args: number[]) => number>;
 

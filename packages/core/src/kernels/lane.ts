@@ -1,4 +1,4 @@
-import { kernelModule, type KernelName, type Kernels } from './exports.js';
+import { kernelModule, type Call, type KernelName, type Kernels } from './exports.js';
 import type { KernelThread } from './thread.js';
 
 const PAGE = 1 << 16;
@@ -26,12 +26,13 @@ export function copyBytes(source: ArrayBufferView, target: Uint8Array, offset: n
 
 /** The memory for one job. The main thread fills and reads it, and a worker thread runs kernels on it in between. */
 export class Lane {
-  /** The kernels on the calling thread, for work too small to send away. */
-  readonly here: Kernels;
   /** How long `call` has kept the calling thread busy. */
   millisecondsHere = 0;
   readonly #memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
-  #remote?: (name: KernelName, args: number[]) => Promise<number>;
+  readonly #kernels: Kernels;
+  #remote?: (calls: readonly Call[]) => Promise<number>;
+  /** While `callAll` listens: what stands in for the kernels. */
+  #recorder?: Kernels;
   #top = PAGE;
   /** Asking the memory for its buffer takes as long as a short copy. */
   #buffer = this.#memory.buffer;
@@ -41,8 +42,13 @@ export class Lane {
   #integers = new Int32Array(this.#buffer);
 
   constructor(thread?: KernelThread) {
-    this.here = new WebAssembly.Instance(kernelModule(), { env: { memory: this.#memory } }).exports as Kernels;
+    this.#kernels = new WebAssembly.Instance(kernelModule(), { env: { memory: this.#memory } }).exports as Kernels;
     if (thread) this.handTo(thread);
+  }
+
+  /** The kernels on the calling thread, for work too small to send away. */
+  get here(): Kernels {
+    return this.#recorder ?? this.#kernels;
   }
 
   /** From now on, `call` runs its kernels there. None may still run here: the worker resets their tables as it joins. */
@@ -61,7 +67,8 @@ export class Lane {
     try {
       return work(this);
     } finally {
-      this.#top = top;
+      // Recorded kernels have yet to read it.
+      if (!this.#recorder) this.#top = top;
     }
   }
 
@@ -135,9 +142,35 @@ export class Lane {
   async call(name: KernelName, ...args: number[]): Promise<number> {
     // Lets signals and progress through between jobs. The lane may be handed over meanwhile.
     if (!this.#remote) await new Promise(setImmediate);
-    if (this.#remote) return this.#remote(name, args);
+    return this.#remote ? this.#remote([[name, args]]) : this.#timed(() => this.#kernels[name](...args));
+  }
+
+  /**
+   * As `call`, in one message, for every kernel that `work` calls through `here`. They may run only after `work` has
+   * returned, so it must not read what they give or write, nor write where they do.
+   */
+  async callAll<Result>(work: () => Result): Promise<Result> {
+    if (!this.#remote) await new Promise(setImmediate);
+    if (!this.#remote) return this.#timed(work);
+    const calls: Call[] = [];
+    const record =
+      (_: Kernels, name: KernelName) =>
+      (...args: number[]) =>
+        void calls.push([name, args]);
+    this.#recorder = new Proxy({} as Kernels, { get: record });
+    let result: Result;
+    try {
+      result = work();
+    } finally {
+      this.#recorder = undefined;
+    }
+    await this.#remote(calls);
+    return result;
+  }
+
+  #timed<Result>(work: () => Result): Result {
     const start = performance.now();
-    const result = this.here[name](...args);
+    const result = work();
     this.millisecondsHere += performance.now() - start;
     return result;
   }

@@ -11,7 +11,6 @@ export class KernelPool {
   readonly #threads: KernelThread[] = [];
   readonly #idle: Lane[] = [];
   readonly #waiting: ((lane: Lane) => void)[] = [];
-  #local?: KernelPool;
   readonly #patience: number;
   readonly #lanes: Lane[] = [];
   #hasWorkers = false;
@@ -25,11 +24,6 @@ export class KernelPool {
     this.#patience = patience;
     this.#threadCount = threads;
     this.#signal = signal;
-  }
-
-  /** For jobs that take less time than a worker takes to start. */
-  get onThisThread(): KernelPool {
-    return (this.#local ??= new KernelPool(1, this.#signal));
   }
 
   /**
@@ -65,6 +59,13 @@ export class KernelPool {
     } finally {
       await consumed;
     }
+  }
+
+  /** One job. Its lane is free again afterwards, so the result must be no view of it. */
+  async run<Result>(work: (lane: Lane) => Promise<Result>): Promise<Result> {
+    const results: Result[] = [];
+    await this.map([undefined], work, (result) => void results.push(result));
+    return results[0];
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { kernelModule, type KernelName } from './exports.js';
+import { kernelModule, type Call } from './exports.js';
 
 /**
  * All that a worker does is call kernels, so it needs no file of its own and survives any bundler.
@@ -10,10 +10,10 @@ import { kernelModule, type KernelName } from './exports.js';
 const WORKER_SOURCE = `
 const { parentPort, workerData } = require('node:worker_threads');
 const lanes = [];
-parentPort.on('message', ({ memory, lane, bytes, name, args }) => {
+parentPort.on('message', ({ memory, lane, bytes, calls }) => {
   if (memory) return lanes.push({ memory, kernels: new WebAssembly.Instance(workerData, { env: { memory } }).exports });
   if (lanes[lane].memory.buffer.byteLength < bytes) lanes[lane].memory.grow(0);
-  parentPort.postMessage(lanes[lane].kernels[name](...args));
+  parentPort.postMessage(calls.map(([name, args]) => lanes[lane].kernels[name](...args)).at(-1));
 });`;
 
 interface Waiting {
@@ -34,14 +34,15 @@ export class KernelThread {
     this.#worker.on('exit', (code) => this.#fail(new Error(`A worker thread stopped with code ${code}.`)));
   }
 
-  attach(memory: WebAssembly.Memory): (name: KernelName, args: number[]) => Promise<number> {
+  /** What it returns runs some kernels, and gives the result of the last. */
+  attach(memory: WebAssembly.Memory): (calls: readonly Call[]) => Promise<number> {
     const lane = this.#laneCount++;
     this.#worker.postMessage({ memory });
-    return (name, args) =>
+    return (calls) =>
       new Promise((resolve, reject) => {
         if (this.#failure) return reject(this.#failure);
         this.#waiting.push({ resolve, reject });
-        this.#worker.postMessage({ lane, bytes: memory.buffer.byteLength, name, args });
+        this.#worker.postMessage({ lane, bytes: memory.buffer.byteLength, calls });
       });
   }
 

@@ -14,52 +14,56 @@ const BLOCK_MEMBERS = 512;
 
 /** A matrix that lies in a lane, for many sums over a few of its rows. It lasts as long as the lane's contents. */
 export class LaneRows {
+  /** Of its `Rows` (assembly/members.ts). */
+  readonly address: number;
+  readonly columns: number;
   readonly #lane: Lane;
   readonly #values: number;
-  readonly #shape: Omit<Matrix, 'values'>;
+  readonly #rows: number;
   readonly #firstRow: number;
-  readonly #address: number;
 
   /** Without values, it holds zeros. Members count its rows from `firstRow`. */
   constructor(lane: Lane, { rows, columns, values }: Omit<Matrix, 'values'> & Partial<Matrix>, firstRow: number = 0) {
     this.#lane = lane;
     this.#values = values ? lane.put(values) : lane.zeros(4 * rows * columns);
-    this.#shape = { rows, columns };
+    this.#rows = rows;
+    this.columns = columns;
     this.#firstRow = firstRow;
-    this.#address = lane.put(Uint32Array.of(this.#values, columns, firstRow));
+    this.address = lane.put(Uint32Array.of(this.#values, columns, firstRow));
   }
 
   copy(): Matrix {
-    const { rows, columns } = this.#shape;
+    const [rows, columns] = [this.#rows, this.columns];
     return { rows, columns, values: this.#lane.take(Float32Array, this.#values, rows * columns) };
   }
 
   /** Σ share x, in float64. */
   sum(members: Members): Float64Array {
     return this.#lane.briefly((lane) => {
-      const sum = lane.zeros(8 * this.#shape.columns);
+      const sum = lane.zeros(8 * this.columns);
       lane.here.sumMembers(...this.#arguments(members), sum);
-      return lane.take(Float64Array, sum, this.#shape.columns);
+      return lane.take(Float64Array, sum, this.columns);
     });
   }
 
-  /** Σ share (x - origin)ᵀ (y - otherOrigin), with y the same row of `other`. An origin's length is the columns that count. */
+  /**
+   * Σ share (x - origin)ᵀ (y - otherOrigin), with y the same row of `other`. An origin's length is the columns that count.
+   * Returns what reads the sum, so that it may be called within `Lane.callAll`.
+   */
   crossProducts(
     members: Members,
     origin: Float64Array,
     other: LaneRows = this,
     otherOrigin: Float64Array = origin,
-  ): Matrix<Float64Array> {
+  ): () => Matrix<Float64Array> {
     const [rows, columns] = [origin.length, otherOrigin.length];
-    return this.#lane.briefly((lane) => {
-      const sums = lane.zeros(8 * rows * columns);
-      this.#eachBlock(members, (_, block) => {
-        const [left, right] = [this.#centred(block, origin, true), other.#centred(block, otherOrigin, false)];
-        const shape = { rows, depth: block.rows.length, columns, isTransposed: true };
-        lane.here.addWidened(productInLane(lane, left, right, shape), rows * columns, sums);
-      });
-      return { rows, columns, values: lane.take(Float64Array, sums, rows * columns) };
+    const sums = this.#lane.zeros(8 * rows * columns);
+    this.#eachBlock(members, (lane, block) => {
+      const [left, right] = [this.#centred(block, origin, true), other.#centred(block, otherOrigin, false)];
+      const shape = { rows, depth: block.rows.length, columns, isTransposed: true };
+      lane.here.addWidened(productInLane(lane, left, right, shape), rows * columns, sums);
     });
+    return () => ({ rows, columns, values: this.#lane.take(Float64Array, sums, rows * columns) });
   }
 
   /** Adds the vector to the leading columns of each member, times its share. */
@@ -99,14 +103,13 @@ export class LaneRows {
   }
 
   #arguments({ rows, shares }: Members): [number, number, number, number] {
-    if (rows[0] < this.#firstRow || rows[rows.length - 1] >= this.#firstRow + this.#shape.rows) {
+    if (rows[0] < this.#firstRow || rows[rows.length - 1] >= this.#firstRow + this.#rows) {
       throw new RangeError(`Rows ${rows[0]} to ${rows[rows.length - 1]} are not all in the matrix.`);
     }
-    return [this.#address, this.#lane.put(rows), this.#lane.put(shares), rows.length];
+    return [this.address, this.#lane.put(rows), this.#lane.put(shares), rows.length];
   }
 
   #checkWidth(width: number): void {
-    if (width > this.#shape.columns)
-      throw new RangeError(`The matrix has ${this.#shape.columns} columns, not ${width}.`);
+    if (width > this.columns) throw new RangeError(`The matrix has ${this.columns} columns, not ${width}.`);
   }
 }

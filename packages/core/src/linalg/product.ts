@@ -8,9 +8,6 @@ export type Matrix64 = Matrix<Float64Array>;
 const TILE_ROWS = 256;
 const TILE_DEPTH = 504;
 
-/** So many multiplications take less time than a worker takes to start. */
-const SMALL_PRODUCT = 1 << 26;
-
 interface Job {
   readonly row: number;
   readonly column: number;
@@ -55,8 +52,7 @@ async function addProduct(
   sum: Matrix64,
   isUpperOnly: boolean,
 ): Promise<void> {
-  const isSmall = a.rows * b.rows * a.columns <= SMALL_PRODUCT;
-  await (isSmall ? pool.onThisThread : pool).map(
+  await pool.map(
     jobsOf(a, b, isUpperOnly),
     async (lane, { row, column, from }) => {
       const [left, right] = [putTile(lane, a, row, from), putTile(lane, b, column, from)];

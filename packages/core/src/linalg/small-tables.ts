@@ -1,22 +1,32 @@
-import { copyBytes, type Lane } from '../kernels/lane.js';
+import type { Lane } from '../kernels/lane.js';
 import { withScratch } from '../kernels/scratch.js';
 import type { FloatArray, Matrix } from '../matrix.js';
 import type { Matrix64 } from './product.js';
 
 const PANEL_ROWS = 8;
 
+/** The address of a float64 copy of the float32 at `address`. */
+export function widenInLane(lane: Lane, address: number, count: number): number {
+  const wide = lane.zeros(8 * count);
+  lane.here.addWidened(address, count, wide);
+  return wide;
+}
+
 function putAsFloat64(lane: Lane, { values }: Matrix<FloatArray>): number {
-  if (values instanceof Float64Array) return lane.put(values);
-  const address = lane.zeros(8 * values.length);
-  lane.here.addWidened(lane.put(values), values.length, address);
-  return address;
+  return values instanceof Float64Array ? lane.put(values) : widenInLane(lane, lane.put(values), values.length);
+}
+
+/** The address of the float64 rows at `address`, laid out for the kernel `distanceTable`. */
+export function packInLane(lane: Lane, address: number, { rows, columns }: Omit<Matrix, 'values'>): number {
+  const packed = lane.allocate(8 * (rows + PANEL_ROWS) * columns);
+  lane.here.packRows(address, rows, columns, packed);
+  return packed;
 }
 
 /** Copies the targets in once, for many calls of what it returns: `distanceTable` with them as `b`. */
 export function distancesTo(lane: Lane, targets: Matrix<FloatArray>): (points: Matrix<FloatArray>) => Matrix64 {
   const { rows: count, columns } = targets;
-  const packed = lane.allocate(8 * (count + PANEL_ROWS) * columns);
-  lane.briefly(() => lane.here.packRows(putAsFloat64(lane, targets), count, columns, packed));
+  const packed = packInLane(lane, putAsFloat64(lane, targets), targets);
   return (points) =>
     lane.briefly(() => {
       if (points.columns !== columns)
@@ -50,14 +60,5 @@ export function placesOfLeastSums(a: Matrix64, b: Matrix64): Int32Array {
     const out = lane.allocate(4 * a.rows * b.rows);
     lane.here.placesOfLeastSums(lane.put(a.values), a.rows, lane.put(b.values), b.rows, b.columns, out);
     return lane.take(Int32Array, out, a.rows * b.rows);
-  });
-}
-
-/** Replaces powers of at most 0 by their exponentials. Those below -700 become 0. */
-export function takeExponentials(powers: Float64Array): void {
-  withScratch((lane) => {
-    const address = lane.put(powers);
-    lane.here.exponentials(address, powers.length);
-    copyBytes(lane.view(Float64Array, address, powers.length), new Uint8Array(powers.buffer), powers.byteOffset);
   });
 }

@@ -5,7 +5,7 @@ import { withScratch } from '../kernels/scratch.js';
 import { zeroMatrix64 } from '../matrix.js';
 import { breathe } from '../stages/run.js';
 import type { Matrix64 } from './product.js';
-import { eigenvaluesOf, eigenvectorsOf } from './tridiagonal.js';
+import { eigenvectorsOf } from './tridiagonal.js';
 
 export interface Eigen {
   /** Descending. */
@@ -17,20 +17,28 @@ export interface Eigen {
 /** So many vectors stay in the cache while the reflections pass over them. */
 const VECTORS_PER_CALL = 16;
 const ROWS_PER_PAUSE = 16;
-/** A larger matrix gets a lane of its own, whose memory is given back. */
+/** Up to this size one kernel does it all. A larger matrix gets a lane of its own, whose memory is given back. */
 const LARGEST_SMALL_SIZE = 128;
 
+function checkConverged(hasConverged: number): void {
+  if (!hasConverged) throw new RangeError('The eigenvalues did not converge: the matrix is not finite.');
+}
+
+function solveSmall(lane: Lane, { rows: n, values: upper }: Matrix64, count: number): Eigen {
+  const [values, vectors, work] = [n, count * n, (n + 2) * n].map((length) => lane.allocate(8 * length));
+  checkConverged(lane.here.smallEigen(lane.put(upper), n, values, vectors, count, work));
+  return {
+    values: lane.take(Float64Array, values, n),
+    vectors: { rows: count, columns: n, values: lane.take(Float64Array, vectors, count * n) },
+  };
+}
+
 /** All eigenvalues, with as many of the leading vectors as `countOf` asks for. It yields where it may be paused. */
-function* solve(lane: Lane, upper: Matrix64, countOf: (values: Float64Array) => number): Generator<void, Eigen> {
-  const n = upper.rows;
-  const matrix = lane.allocate(8 * n * n);
-  const work = lane.allocate(8 * n * VECTORS_PER_CALL);
+function* solve(upper: Matrix64, countOf: (values: Float64Array) => number): Generator<void, Eigen> {
+  const [lane, n] = [new Lane(), upper.rows];
+  const [matrix, work] = [lane.put(upper.values), lane.allocate(8 * n * VECTORS_PER_CALL)];
   const reduced = lane.view(Float64Array, matrix, n * n);
-  // Dividing by a power of two rounds nothing.
-  const norm = 2 ** Math.ceil(Math.log2(largestRowSum(upper) || 1));
-  for (let row = 0; row < n; row++) {
-    for (let at = row * n + row; at < (row + 1) * n; at++) reduced[at] = upper.values[at] / norm;
-  }
+  const norm = lane.here.normalizeUpper(matrix, n, work);
 
   const form = { diagonal: new Float64Array(n), beside: new Float64Array(n) };
   for (let k = 0; k < n; k++) {
@@ -39,7 +47,9 @@ function* solve(lane: Lane, upper: Matrix64, countOf: (values: Float64Array) => 
     if (k % ROWS_PER_PAUSE === 0) yield;
   }
 
-  const scaled = eigenvaluesOf(form);
+  const diagonal = lane.put(form.diagonal);
+  checkConverged(lane.here.diagonalize(diagonal, lane.put(form.beside), n, 0));
+  const scaled = lane.take(Float64Array, diagonal, n).sort().reverse();
   const values = scaled.map((value) => value * norm);
   const vectors = zeroMatrix64(countOf(values), n);
   const unreflected = eigenvectorsOf(form, scaled.subarray(0, vectors.rows));
@@ -54,15 +64,13 @@ function* solve(lane: Lane, upper: Matrix64, countOf: (values: Float64Array) => 
   return { values, vectors };
 }
 
-/** All eigenvalues of a symmetric matrix, and the vectors of the largest `count`, which are all that it pays for. */
+/** All eigenvalues of a symmetric matrix, and the vectors of the largest `count`. */
 export function symmetricEigen(matrix: Matrix64, count: number = matrix.rows): Eigen {
-  const solveIn = (lane: Lane): Eigen => {
-    const steps = solve(lane, matrix, () => count);
-    let step = steps.next();
-    while (!step.done) step = steps.next();
-    return step.value;
-  };
-  return matrix.rows <= LARGEST_SMALL_SIZE ? withScratch(solveIn) : solveIn(new Lane());
+  if (matrix.rows <= LARGEST_SMALL_SIZE) return withScratch((lane) => solveSmall(lane, matrix, count));
+  const steps = solve(matrix, () => count);
+  let step = steps.next();
+  while (!step.done) step = steps.next();
+  return step.value;
 }
 
 /** For a matrix that takes seconds: it can be interrupted, and adds the largest pairs until `isEnough` accepts their values. */
@@ -73,22 +81,9 @@ export async function largestEigen(
 ): Promise<Eigen> {
   const countOf = (values: Float64Array): number =>
     values.findIndex((_, last) => isEnough(values.subarray(0, last + 1), values)) + 1 || values.length;
-  const steps = solve(new Lane(), upper, countOf);
+  const steps = solve(upper, countOf);
   let step = steps.next();
   for (; !step.done; step = steps.next()) await breathe(signal);
   const { values, vectors } = step.value;
   return { values: values.slice(0, vectors.rows), vectors };
-}
-
-/** No eigenvalue is larger in size than the largest sum of a row's sizes. */
-function largestRowSum({ rows: n, values }: Matrix64): number {
-  const sums = new Float64Array(n);
-  for (let row = 0; row < n; row++) {
-    for (let column = row; column < n; column++) {
-      const size = Math.abs(values[row * n + column]);
-      sums[row] += size;
-      if (column > row) sums[column] += size;
-    }
-  }
-  return sums.reduce((most, sum) => Math.max(most, sum), 0);
 }

@@ -12,43 +12,6 @@ export interface Tridiagonal {
 const CLOSE_EIGENVALUES = 1e-7;
 /** The shift is exact to rounding, so one round nearly converges. The others serve close eigenvalues. */
 const INVERSE_ITERATIONS = 3;
-const MOST_SWEEPS = 100;
-
-/** All eigenvalues, descending, by implicit QR steps with Wilkinson's shift, from the bottom up. */
-export function eigenvaluesOf({ diagonal, beside }: Tridiagonal): Float64Array {
-  const [d, e] = [diagonal.slice(), beside.slice()];
-  const n = d.length;
-  const negligible = Number.EPSILON * d.reduce((most, value, i) => Math.max(most, Math.abs(value) + Math.abs(e[i])), 0);
-  for (let last = n - 1, sweeps = 0; last > 0; sweeps++) {
-    if (Math.abs(e[last - 1]) <= negligible) {
-      last--;
-      sweeps = 0;
-      continue;
-    }
-    if (sweeps > MOST_SWEEPS) throw new RangeError('The eigenvalues did not converge: the matrix is not finite.');
-    let first = last - 1;
-    while (first > 0 && Math.abs(e[first - 1]) > negligible) first--;
-    const half = (d[last - 1] - d[last]) / 2;
-    const shift = d[last] - e[last - 1] ** 2 / (half + (half < 0 ? -1 : 1) * Math.hypot(half, e[last - 1]));
-    let x = d[first] - shift;
-    let bulge = e[first];
-    for (let k = first; k < last; k++) {
-      const radius = Math.sqrt(x * x + bulge * bulge);
-      const cos = radius === 0 ? 1 : x / radius;
-      const sin = radius === 0 ? 0 : bulge / radius;
-      if (k > first) e[k - 1] = radius;
-      const mixed = sin * (d[k + 1] - d[k]) + 2 * cos * e[k];
-      d[k] += sin * mixed;
-      d[k + 1] -= sin * mixed;
-      x = e[k] = cos * mixed - e[k];
-      if (k + 1 < last) {
-        bulge = sin * e[k + 1];
-        e[k + 1] *= cos;
-      }
-    }
-  }
-  return d.sort().reverse();
-}
 
 /** For each row of an elimination: 1 over its pivot, the two entries right of that, its factor, and 1 if it was swapped. */
 const FIELDS = 5;

@@ -33,7 +33,7 @@ export function putComparison(lane: Lane, points: Matrix, targets: Matrix): numb
     targets.rows,
     columns,
     lane.allocate(4 * (padded + 1) * (columns + 1)),
-    lane.allocate(4 * STRIP_ROWS * columns),
+    lane.allocate(4 * STRIP_ROWS * (columns + 1)),
     lane.allocate(4 * STRIP_ROWS * padded),
   ]);
   return lane.put(fields);

@@ -67,7 +67,7 @@ function planOf(
 }
 
 /**
- * Exact Euclidean nearest neighbours. A float32 matrix product rules out most candidates, with room for its rounding,
+ * Exact Euclidean nearest neighbours. A matrix product in 16 bits rules out most candidates, with room for its rounding,
  * and the rest are measured in float64. Time grows as queries x candidates.
  */
 export function nearestNeighbours(queries: Matrix, wanted: number, options: NeighbourOptions = {}): Neighbours {

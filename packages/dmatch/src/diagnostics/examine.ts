@@ -35,7 +35,7 @@ export async function examineFamily(
 ): Promise<Finding[]> {
   const hasPeers = family.length > 1;
   const cells = family.reduce((sum, { after }) => sum + after.rows, 0);
-  const company = hasPeers ? companyOf(family, clusters.fine, random) : [new Float32Array(cells).fill(1)];
+  const company = hasPeers ? await companyOf(pool, family, clusters.fine, random) : [new Float32Array(cells).fill(1)];
   const facts = family.map(({ batch, rows, before, after }, part): CellFacts => {
     const cluster =
       batch < 0 ? nearestCentres(after, clusters.centres).clusters : rows.map((row) => clusters.ofCell[row]);

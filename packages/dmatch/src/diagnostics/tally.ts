@@ -52,18 +52,21 @@ export interface PartTallies {
   readonly alone: readonly Tally[];
 }
 
+function addRow(sums: Float64Array, values: Float32Array, row: number): void {
+  for (let c = 0, p = row * sums.length; c < sums.length; c++, p++) sums[c] += values[p];
+}
+
 export function tallyPart({ before, after }: Part, facts: CellFacts, clusterCount: number): PartTallies {
   const { rows, columns } = after;
   const [shared, alone] = [0, 1].map(() => Array.from({ length: clusterCount }, () => new Tally(columns)));
+  const { isAlone, cluster, moved, evidence } = facts;
   for (let cell = 0; cell < rows; cell++) {
-    const tally = (facts.isAlone[cell] ? alone : shared)[facts.cluster[cell]];
+    const tally = (isAlone[cell] ? alone : shared)[cluster[cell]];
     tally.cells++;
-    tally.moved += facts.moved[cell];
-    tally.evidence += facts.evidence[cell];
-    for (let c = 0, p = cell * columns; c < columns; c++, p++) {
-      tally.before[c] += before.values[p];
-      tally.after[c] += after.values[p];
-    }
+    tally.moved += moved[cell];
+    tally.evidence += evidence[cell];
+    addRow(tally.before, before.values, cell);
+    addRow(tally.after, after.values, cell);
   }
   return { shared, alone };
 }

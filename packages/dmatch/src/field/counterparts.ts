@@ -1,14 +1,6 @@
-import {
-  addScaledRow,
-  distanceTable,
-  product,
-  rowOf,
-  takeExponentials,
-  zeroMatrix64,
-  type Matrix,
-} from '@unbatch/core';
-import { soften, type Landmarks } from './landmarks.js';
-import { TINY } from './numbers.js';
+import { distanceTable, product, zeroMatrix64, type Matrix } from '@unbatch/core';
+import type { Landmarks } from './landmarks.js';
+import { difference, leastOfColumns, TINY } from './numbers.js';
 import type { Side } from './populations.js';
 import type { Tuning } from './tuning.js';
 
@@ -44,25 +36,49 @@ export function meetingOf(batch: Side, target: Side, tuning: Tuning): Meeting {
 /** The same move for every landmark of the batch. */
 export function evenMove({ batch }: Meeting, shift: Float64Array): Matrix<Float64Array> {
   const moves = zeroMatrix64(batch.landmarks.centres.rows, shift.length);
-  for (let row = 0; row < moves.rows; row++) rowOf(moves, row).set(shift);
+  for (let row = 0; row < moves.rows; row++) moves.values.set(shift, row * shift.length);
   return moves;
 }
 
-/** How nearly each landmark of the batch is the nearest one to each of the target's, from 0 to 1. */
-function mutualityOf({ columns, values }: Matrix<Float64Array>, softness: number, pairSoftness: number): Float64Array {
-  const leastTo = values.slice(0, columns);
-  for (let start = 0; start < values.length; start += columns) {
-    for (let j = 0; j < columns; j++) if (values[start + j] < leastTo[j]) leastTo[j] = values[start + j];
-  }
-  const powers = new Float64Array(values.length);
-  for (let start = 0; start < values.length; start += columns) {
-    // Far pairs are softer, or only the facing edges of two populations would pair up.
+/** A partner that is this many softnesses farther than the nearest counts for nothing, even beside a pair of weight TINY. */
+const FARTHEST_PAIR = 45;
+
+/**
+ * Pairs each landmark of the batch with its nearest of the target, as far as it is their nearest too. Returns the mass of
+ * each one's pairs, and adds those of each population's partners to its row of `partners`.
+ */
+function pairUp(
+  { batch, target, squaredRadius, tuning }: Meeting,
+  table: Matrix<Float64Array>,
+  partners: Float64Array,
+): Float64Array {
+  const { rows, columns, values: distances } = table;
+  const { pairSoftness } = tuning;
+  const softness = pairSoftness * squaredRadius;
+  const [ownSizes, otherSizes, leastTo] = [batch.landmarks.sizes, target.landmarks.sizes, leastOfColumns(table)];
+  const [masses, near, pairs] = [new Float64Array(rows), new Int32Array(columns), new Float64Array(columns)];
+  for (let i = 0, start = 0; i < rows; i++, start += columns) {
+    let least = Infinity;
+    for (let j = 0; j < columns; j++) if (distances[start + j] < least) least = distances[start + j];
+    let count = 0;
+    let total = 0;
     for (let j = 0; j < columns; j++) {
-      powers[start + j] = (leastTo[j] - values[start + j]) / (softness + 2 * pairSoftness * leastTo[j]);
+      const distance = distances[start + j];
+      if (distance > least + FARTHEST_PAIR * softness) continue;
+      const nearness = otherSizes[j] * Math.exp((least - distance) / softness);
+      // Far pairs are softer, or only the facing edges of two populations would pair up.
+      const mutuality = Math.exp((leastTo[j] - distance) / (softness + 2 * pairSoftness * leastTo[j]));
+      total += nearness;
+      // With no mutual partner at all, a population still has its nearest landmarks.
+      pairs[count] = nearness * (ownSizes[i] * mutuality + TINY);
+      near[count++] = j;
+    }
+    for (let k = 0, row = batch.populationOf[i] * columns; k < count; k++) {
+      partners[row + near[k]] += pairs[k] / total;
+      masses[i] += pairs[k] / total;
     }
   }
-  takeExponentials(powers);
-  return powers;
+  return masses;
 }
 
 /** Scales each population's row to a sum of 1, and adds the squared error of the mean that it weighs to `errors`. */
@@ -73,47 +89,33 @@ function addErrors(
   errors: Float64Array,
 ): void {
   for (let population = 0, p = 0; population < rows; population++) {
-    let error = 0;
     for (let landmark = 0; landmark < columns; landmark++, p++) {
+      if (values[p] === 0) continue;
       const share = (values[p] /= masses[population]);
-      error += (share * share * variances[landmark]) / sizes[landmark];
+      errors[population] += (share * share * variances[landmark]) / sizes[landmark];
     }
-    errors[population] += error;
   }
 }
 
 /** Pairs the moved landmarks with their mutual nearest neighbours, and averages the pairs of each population. */
 export function counterpartsOf(meeting: Meeting, moves: Matrix<Float64Array>): Counterparts {
-  const { batch, target, squaredRadius, tuning } = meeting;
+  const { batch, target } = meeting;
   const [own, others] = [batch.landmarks, target.landmarks];
-  const moved = { ...moves, values: new Float64Array(own.centres.values) };
-  for (let p = 0; p < moved.values.length; p++) moved.values[p] += moves.values[p];
-  const table = distanceTable(moved, others.centres);
-  const softness = tuning.pairSoftness * squaredRadius;
-  const mutual = mutualityOf(table, softness, tuning.pairSoftness);
-  soften(table, softness, others.sizes);
-  const { rows, columns, values: nearest } = table;
+  const [moved, steps] = [new Float64Array(own.centres.values), moves.values];
+  for (let p = 0; p < moved.length; p++) moved[p] += steps[p];
+  const table = distanceTable({ rows: moves.rows, columns: moves.columns, values: moved }, others.centres);
 
   const count = batch.populations.centres.rows;
-  const [ownShares, otherShares] = [zeroMatrix64(count, rows), zeroMatrix64(count, columns)];
+  const [ownShares, otherShares] = [zeroMatrix64(count, table.rows), zeroMatrix64(count, table.columns)];
   const masses = new Float64Array(count);
-  for (let i = 0, p = 0; i < rows; i++) {
-    const population = batch.populationOf[i];
-    let total = 0;
-    for (let j = 0; j < columns; j++, p++) {
-      // With no mutual partner at all, a population still has its nearest landmarks.
-      const mass = nearest[p] * (own.sizes[i] * mutual[p] + TINY);
-      otherShares.values[population * columns + j] += mass;
-      total += mass;
-    }
-    masses[population] += ownShares.values[population * rows + i] = total;
-  }
+  pairUp(meeting, table, otherShares.values).forEach((mass, i) => {
+    masses[batch.populationOf[i]] += ownShares.values[batch.populationOf[i] * table.rows + i] = mass;
+  });
   const errors = new Float64Array(count);
   addErrors(ownShares, masses, own, errors);
   addErrors(otherShares, masses, others, errors);
   const [from, to] = [product(ownShares, own.centres), product(otherShares, others.centres)];
-  const shifts = { ...to, values: to.values.slice() };
-  for (let row = 0; row < count; row++) addScaledRow(shifts, row, from, row, -1);
+  const shifts = { rows: count, columns: to.columns, values: difference(to.values, from.values) };
   const paired = masses.map((mass, population) => mass / batch.populations.sizes[population]);
 
   return { from, to, shifts, tried: product(ownShares, moves), errors, paired };

@@ -1,13 +1,14 @@
 import {
   distanceTable,
-  indicesUpTo,
+  indicesWhere,
   placesOfLeastSums,
   rowOf,
   squaredDistance,
   squaredLength,
-  zeroMatrix64,
+  type Matrix,
 } from '@unbatch/core';
 import { counterpartsOf, evenMove, type Counterparts, type Meeting } from './counterparts.js';
+import type { Landmarks } from './landmarks.js';
 import { asRow, difference } from './numbers.js';
 import { BOUNDS } from './tuning.js';
 
@@ -31,43 +32,71 @@ function supportOf(gap: number, miss: number, noise: number): number {
   return miss >= gap ? 0 : Math.log((gap + noise) / (Math.max(0, miss) + noise));
 }
 
-/** Of all shifts from one population's centre to another's, those few that bring most others onto a partner. */
-function likelyTrials({ batch, target, squaredRadius, tuning }: Meeting, expected?: Float64Array): Trial[] {
-  const [own, others] = [batch.populations, target.populations];
-  const { rows, columns: partners, values: across } = distanceTable(own.centres, others.centres);
-  const [ownErrors, otherErrors] = [own, others].map(({ sizes, variances }) => variances.map((v, k) => v / sizes[k]));
-  const floor = tuning.landmarkNoise * squaredRadius;
-  const shiftOf = (pair: number): Float64Array =>
-    difference(
-      Float64Array.from(rowOf(others.centres, pair % partners)),
-      rowOf(own.centres, Math.floor(pair / partners)),
-    );
-  // |(y_b - x_a) - (y_j - x_i)|² comes from distances that are known already. For each pair of i and j, this is its
-  // part that depends on b and not on a.
-  const ofPartner = zeroMatrix64(across.length, partners);
-  const [parts, ownGaps, otherGaps] = [ofPartner.values, batch.gaps.values, target.gaps.values];
+/**
+ * |(y_b - x_a) - (y_j - x_i)|² comes from distances that are known already. For each pair of i and j, this is its part
+ * that depends on b and not on a.
+ */
+function partsOfPartners(
+  { rows, columns, values: across }: Matrix<Float64Array>,
+  otherGaps: Float64Array,
+): Matrix<Float64Array> {
+  const parts = new Float64Array(across.length * columns);
   for (let i = 0, p = 0; i < rows; i++) {
-    for (let j = 0; j < partners; j++) {
-      for (let b = 0; b < partners; b++) parts[p++] = otherGaps[j * partners + b] - across[i * partners + b];
+    for (let j = 0; j < columns; j++) {
+      for (let b = 0; b < columns; b++) parts[p++] = otherGaps[j * columns + b] - across[i * columns + b];
     }
   }
-  const partnerOf = placesOfLeastSums(ofPartner, { rows, columns: partners, values: across });
-  const odds = across.map((length, pair) => {
-    const [i, j] = [Math.floor(pair / partners), pair % partners];
-    const error = ownErrors[i] + otherErrors[j];
-    if (expected) return -squaredLength(difference(shiftOf(pair), expected));
-    let support = 0;
-    for (let a = 0; a < rows; a++) {
-      const partner = partnerOf[pair * rows + a];
-      const ownGap = ownGaps[a * rows + i];
-      const miss =
-        across[a * partners + partner] + parts[pair * partners + partner] + length - across[a * partners + j] + ownGap;
-      const gap = Math.min(ownGap, otherGaps[j * partners + partner]);
-      support += batch.votes[a] * supportOf(gap, miss, floor + error + ownErrors[a]);
+  return { rows: across.length, columns, values: parts };
+}
+
+const errorsOf = ({ sizes, variances }: Landmarks): Float64Array => variances.map((variance, k) => variance / sizes[k]);
+
+/** The odds of the shift from the centre of each population i of the batch to that of each j of the target. */
+function oddsOfPairs({ batch, target, squaredRadius, tuning }: Meeting): Float64Array {
+  const table = distanceTable(batch.populations.centres, target.populations.centres);
+  const { rows, columns: partners, values: across } = table;
+  const [ownErrors, otherErrors] = [errorsOf(batch.populations), errorsOf(target.populations)];
+  const [votes, ownGaps, otherGaps] = [batch.votes, batch.gaps.values, target.gaps.values];
+  const floor = tuning.landmarkNoise * squaredRadius;
+  const ofPartner = partsOfPartners(table, otherGaps);
+  const [parts, partnerOf] = [ofPartner.values, placesOfLeastSums(ofPartner, table)];
+  const odds = new Float64Array(across.length);
+  for (let i = 0, pair = 0; i < rows; i++) {
+    for (let j = 0; j < partners; j++, pair++) {
+      const error = ownErrors[i] + otherErrors[j];
+      const length = across[pair];
+      let support = 0;
+      for (let a = 0; a < rows; a++) {
+        const partner = partnerOf[pair * rows + a];
+        const ownGap = ownGaps[a * rows + i];
+        const miss =
+          across[a * partners + partner] +
+          parts[pair * partners + partner] +
+          length -
+          across[a * partners + j] +
+          ownGap;
+        const gap = Math.min(ownGap, otherGaps[j * partners + partner]);
+        if (miss < gap) support += votes[a] * supportOf(gap, miss, floor + error + ownErrors[a]);
+      }
+      odds[pair] = support - tuning.shortShiftPreference * Math.log(length + tuning.errorMargin * error + floor);
     }
-    return support - tuning.shortShiftPreference * Math.log(length + tuning.errorMargin * error + floor);
-  });
-  const best = [...indicesUpTo(odds.length)].sort((a, b) => odds[b] - odds[a]).slice(0, BOUNDS.triedShifts);
+  }
+  return odds;
+}
+
+/** Of all shifts from one population's centre to another's, those few that bring most others onto a partner. */
+function likelyTrials(meeting: Meeting, expected?: Float64Array): Trial[] {
+  const [own, others] = [meeting.batch.populations.centres, meeting.target.populations.centres];
+  const partners = others.rows;
+  const shiftOf = (pair: number): Float64Array =>
+    difference(Float64Array.from(rowOf(others, pair % partners)), rowOf(own, Math.floor(pair / partners)));
+  const odds = expected
+    ? new Float64Array(own.rows * partners).map((_, pair) => -squaredLength(difference(shiftOf(pair), expected)))
+    : oddsOfPairs(meeting);
+  const least = odds.toSorted().at(-BOUNDS.triedShifts) ?? -Infinity;
+  const best = [...indicesWhere(odds.length, (pair) => !(odds[pair] < least))]
+    .sort((a, b) => odds[b] - odds[a])
+    .slice(0, BOUNDS.triedShifts);
   return best.map((pair) => ({ population: Math.floor(pair / partners), shift: shiftOf(pair) }));
 }
 

@@ -37,8 +37,8 @@ function joined(samples: readonly CellSample[]): CellSample {
 }
 
 /** For each row, from 0 to 1: whether both its batch and others have cells around it. */
-function evidenceIn(fit: Fit, stack: Stack, squaredRadius: number): Matrix {
-  const census = takeCensus(fit, stack, squaredRadius);
+async function evidenceIn(fit: Fit, stack: Stack, squaredRadius: number): Promise<Matrix> {
+  const census = await takeCensus(fit, stack, squaredRadius);
   const evidence = zeroMatrix(stack.points.rows, 1);
   for (const presence of census.batches) {
     evidenceOf(census, presence).forEach((value, window) => {
@@ -67,7 +67,7 @@ export async function fitSamples(
     strengths,
     squaredRadius,
   });
-  const poolEvidence = evidenceIn(fit, byPool, squaredRadius);
+  const poolEvidence = await evidenceIn(fit, byPool, squaredRadius);
 
   const [original, stack] = [stackOf(samples), stackOf(samples)];
   const evidence = zeroMatrix(stack.points.rows, 1);
@@ -84,8 +84,8 @@ export async function fitSamples(
     }
   });
   const refined = pools.filter(({ length }) => length > 1).flat();
-  if (refined.length > 0) refineShifts(fit, stack, { refined, reference, squaredRadius });
-  if (design) keepCondition(fit, stack, stepped(stack.points, original.points, -1), design, squaredRadius);
+  if (refined.length > 0) await refineShifts(fit, stack, { refined, reference, squaredRadius });
+  if (design) await keepCondition(fit, stack, stepped(stack.points, original.points, -1), design, squaredRadius);
 
   const moves = sliceColumns(stepped(stack.points, original.points, -1), 0, stack.points.columns + 1);
   evidence.values.forEach((value, cell) => (moves.values[(cell + 1) * moves.columns - 1] = value));

@@ -1,7 +1,8 @@
 import {
+  addScaledRow,
   distanceTable,
   product,
-  rowOf,
+  softened,
   sumOf,
   symmetricEigen,
   transpose,
@@ -17,19 +18,13 @@ import type { Landmarks } from './landmarks.js';
  */
 export function gradientsOf({ centres, sizes, squaredRadius }: Landmarks): Eigen {
   const { rows, columns } = centres;
-  const links = distanceTable(centres, centres);
+  const links = softened(distanceTable(centres, centres), squaredRadius, sizes).values;
   const total = sumOf(sizes);
-  for (let i = 0; i < rows; i++) {
-    const row = rowOf(links, i);
-    row.forEach((distance, j) => (row[j] = sizes[j] * Math.exp(-distance / squaredRadius)));
-    const scale = sizes[i] / total / sumOf(row);
-    row.forEach((link, j) => (row[j] = scale * link));
-  }
   // Half the weighted sum of (x - y)(x - y)ᵀ over all links is Xᵀ L X, with L their Laplacian.
   const laplacian = zeroMatrix64(rows, rows);
   for (let i = 0; i < rows; i++) {
     for (let j = 0; j < i; j++) {
-      const link = (links.values[i * rows + j] + links.values[j * rows + i]) / 2;
+      const link = (sizes[i] * links[i * rows + j] + sizes[j] * links[j * rows + i]) / (2 * total);
       laplacian.values[i * rows + j] = laplacian.values[j * rows + i] = -link;
       laplacian.values[i * rows + i] += link;
       laplacian.values[j * rows + j] += link;
@@ -38,13 +33,15 @@ export function gradientsOf({ centres, sizes, squaredRadius }: Landmarks): Eigen
   return symmetricEigen(product(transpose(centres), product(laplacian, centres)), Math.min(rows, columns));
 }
 
-/** Shrinks each row along each gradient, to half where the gradient's variance is `variance`. */
-export function shrunkAlong(gradients: Eigen, shifts: Matrix<Float64Array>, variance: number): Matrix<Float64Array> {
-  const along = product(shifts, transpose(gradients.vectors));
-  along.values.forEach((part, p) => {
-    const own = Math.max(0, gradients.values[p % along.columns]);
-    along.values[p] = (part * own) / (own + variance);
-  });
-  const removed = product(along, gradients.vectors).values;
-  return { ...shifts, values: shifts.values.map((value, p) => value - removed[p]) };
+/** The matrix that shrinks a row along each gradient, to half where the gradient's variance is `variance`. */
+export function shrinkingAlong({ values: variances, vectors }: Eigen, variance: number): Matrix<Float64Array> {
+  const { rows, columns } = vectors;
+  const removed = zeroMatrix64(rows, columns);
+  for (let row = 0; row < rows; row++) {
+    const own = Math.max(0, variances[row]);
+    addScaledRow(removed, row, vectors, row, -own / (own + variance));
+  }
+  const shrinking = product(transpose(vectors), removed);
+  for (let p = 0; p < columns * columns; p += columns + 1) shrinking.values[p]++;
+  return shrinking;
 }

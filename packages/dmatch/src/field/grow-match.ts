@@ -12,8 +12,8 @@ import {
 } from '@unbatch/core';
 import { counterpartsOf, evenMove, type Counterparts, type Meeting } from './counterparts.js';
 import type { FirstShift } from './first-shift.js';
-import { gradientsOf, shrunkAlong } from './gradients.js';
-import { asRow, solvePositiveDefinite, TINY } from './numbers.js';
+import { gradientsOf, shrinkingAlong } from './gradients.js';
+import { asRow, leastOfColumns, solvePositiveDefinite, TINY } from './numbers.js';
 
 /** What the populations that two sides share say of the batch effect. Lengths are squared, in s². */
 export interface Effect {
@@ -101,10 +101,12 @@ function fieldOf(
   const common = COMMON_VARIANCE * effect.size * (1 + effect.size);
   const places = takeRows(met.from, shared);
   const [system, reach] = [places, batch.landmarks.centres].map((rows) => {
-    const { values, ...shape } = distanceTable(rows, places);
+    const table = distanceTable(rows, places);
+    const { values } = table;
     // The long tail of a Cauchy kernel lets a far type follow its nearest relatives.
-    const alike = (gap: number): number => varying / (1 + gap / (fieldReach * squaredRadius));
-    return { ...shape, values: values.map((gap) => common + alike(gap)) };
+    for (let p = 0; p < values.length; p++)
+      values[p] = common + varying / (1 + values[p] / (fieldReach * squaredRadius));
+    return table;
   });
   shared.forEach((population, k) => {
     system.values[k * (shared.length + 1)] += met.errors[population] / squaredRadius + landmarkNoise + TINY;
@@ -112,6 +114,11 @@ function fieldOf(
   const weights = takeRows(met.shifts, shared);
   solvePositiveDefinite(system, weights);
   return product(reach, weights);
+}
+
+/** The squared distance of each place from the nearest of those in the rows `shared`. */
+function gapsToNearest(places: Matrix<Float64Array>, shared: Int32Array): Float64Array {
+  return leastOfColumns(distanceTable(takeRows(places, shared), places));
 }
 
 /**
@@ -125,9 +132,11 @@ export function growMatch(meeting: Meeting, first: FirstShift, known: Roughness)
     sureEffectOf(meeting, first) + tuning.trustPerSupport * Math.max(0, first.support - tuning.manyTypesSupport);
   const trusted = (shown + TINY) * tuning.gradientTrust * squaredRadius;
   // A batch that holds one end of a gradient cannot see it, so those of both sides count.
-  const gradients = [meeting.batch, meeting.target].map(({ landmarks }) => gradientsOf(landmarks));
-  const shrunk = (shifts: Matrix<Float64Array>): Matrix<Float64Array> =>
-    gradients.reduce((left, own) => shrunkAlong(own, left, trusted), shifts);
+  const [own, other] = [meeting.batch, meeting.target].map(({ landmarks }) =>
+    shrinkingAlong(gradientsOf(landmarks), trusted),
+  );
+  const shrinking = product(own, other);
+  const shrunk = (shifts: Matrix<Float64Array>): Matrix<Float64Array> => product(shifts, shrinking);
   const meet = (moves: Matrix<Float64Array>): Counterparts => {
     const met = counterpartsOf(meeting, moves);
     return { ...met, shifts: shrunk(met.shifts) };
@@ -142,14 +151,13 @@ export function growMatch(meeting: Meeting, first: FirstShift, known: Roughness)
     if (isDone) return { ...effect, moves };
 
     const { from, to, shifts, tried, errors, paired } = (met = meet(moves));
+    const [gapsFrom, gapsTo] = [from, to].map((places) => gapsToNearest(places, shared));
 
     let [next, leastUsed] = [-1, 1];
     isDone = true;
     for (let population = 0; population < isShared.length; population++) {
       if (isShared[population] || paired[population] < tuning.leastPairedShare) continue;
-      const gapIn = (places: Matrix<Float64Array>): number =>
-        Math.min(...Array.from(shared, (other) => squaredDistance(places, population, places, other))) / squaredRadius;
-      const gap = Math.max(gapIn(from), gapIn(to));
+      const gap = Math.max(gapsFrom[population], gapsTo[population]) / squaredRadius;
       const miss = squaredDistance(shifts, population, tried, population) / squaredRadius;
       const byChance =
         tuning.alwaysSame +

@@ -109,9 +109,15 @@ function spatialMedian(rows: Matrix<Float64Array>, weights: Float64Array): Float
  * unit's windows have in common is tested apart from what each has of its own, because batches differ far more in the
  * first, and would drown an effect on a single cell type.
  */
-export function keepCondition(fit: Fit, stack: Stack, moves: Matrix, design: Design, squaredRadius: number): void {
+export async function keepCondition(
+  fit: Fit,
+  stack: Stack,
+  moves: Matrix,
+  design: Design,
+  squaredRadius: number,
+): Promise<void> {
   const { keptContrast } = fit.tuning;
-  const { batches: units, means: usualMoves } = takeCensus(fit, stack, squaredRadius, moves);
+  const { batches: units, means: usualMoves } = await takeCensus(fit, stack, squaredRadius, moves);
   const presences = units.map(({ counts }) => counts.map((count) => count / (count + 1)));
   const unusual = units.map(({ means }) => ({ ...means, values: difference(means.values, usualMoves.values) }));
   const tableOf = (rowFor: (unit: number) => Float64Array): Matrix<Float64Array> => {

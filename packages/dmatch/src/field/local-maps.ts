@@ -8,8 +8,7 @@ export interface LocalMap {
   readonly offset: Float64Array;
 }
 
-export interface WindowMean {
-  readonly mean: Float64Array;
+export interface Weighing {
   /** The members, with shares that sum to 1. */
   readonly weighted: Members;
   /** The sum of the shares before that scaling. */
@@ -18,17 +17,17 @@ export interface WindowMean {
   readonly effectiveCount: number;
 }
 
-export function windowMean(points: LaneRows, { rows, shares }: Members, cellWeights?: Float32Array): WindowMean {
+export function weigh({ rows, shares }: Members): Weighing {
   const weights = new Float32Array(rows.length);
   let [mass, squares] = [0, 0];
-  for (let i = 0; i < rows.length; i++) mass += weights[i] = shares[i] * (cellWeights?.[rows[i]] ?? 1);
+  for (let i = 0; i < rows.length; i++) mass += shares[i];
   for (let i = 0; i < rows.length; i++) {
-    const weight = mass > 0 ? weights[i] / mass : 0;
+    const weight = mass > 0 ? shares[i] / mass : 0;
     weights[i] = weight;
     squares += weight * weight;
   }
   const weighted = { rows, shares: weights };
-  return { mean: points.sum(weighted), weighted, mass, effectiveCount: mass > 0 ? 1 / Math.max(TINY, squares) : 0 };
+  return { weighted, mass, effectiveCount: mass > 0 ? 1 / Math.max(TINY, squares) : 0 };
 }
 
 /** Adds the map's value at each member, times its share, to the leading columns of that cell's row of `sums`. */

@@ -1,4 +1,4 @@
-import { product, sumOf, type Matrix } from '@unbatch/core';
+import { inFloat32, sumOf, type Matrix } from '@unbatch/core';
 import type { CellSample } from './cell-sample.js';
 import { meetingOf, type Meeting } from './counterparts.js';
 import { firstShiftOf, type FirstShift } from './first-shift.js';
@@ -6,7 +6,7 @@ import type { Fit } from './fit.js';
 import { gainOf, withGain } from './gain.js';
 
 import { growMatch, sureEffectOf, type Effect, type Roughness } from './grow-match.js';
-import { findLandmarks, joinLandmarks, sharesIn } from './landmarks.js';
+import { findLandmarks, joinLandmarks, movedAlong } from './landmarks.js';
 import { stepped } from './numbers.js';
 import { panelMeansOf, panelShift, type PanelMeans } from './panel-shift.js';
 import { sideOf, typeCount, type Side } from './populations.js';
@@ -92,11 +92,13 @@ function credibleSize(side: Side, confirmed: readonly number[], moved: readonly 
 /** Merges the batches into the reference, the best match first. Only landmarks take part, so it is quick. */
 export async function mergeBatches(fit: Fit, samples: readonly CellSample[], reference: number): Promise<Merged> {
   const { tuning } = fit;
-  const batches = samples.map((sample, batch): Waiting => ({
-    batch,
-    side: sideOf(findLandmarks(fit, sample), tuning),
-    panelMeans: panelMeansOf(sample),
-  }));
+  const batches: Waiting[] = [];
+  await fit.pool.map(
+    samples,
+    (lane, sample) => findLandmarks(fit, lane, sample),
+    (landmarks, sample) =>
+      void batches.push({ batch: batches.length, side: sideOf(landmarks, tuning), panelMeans: panelMeansOf(sample) }),
+  );
   const sizes = samples.map(({ weights }) => Math.round(sumOf(weights)));
   const waiting = batches.filter(({ batch }) => batch !== reference).sort((a, b) => sizes[b.batch] - sizes[a.batch]);
   const confirmed = surveyEffects(batches, tuning);
@@ -140,8 +142,8 @@ export async function mergeBatches(fit: Fit, samples: readonly CellSample[], ref
     if (!isLeftAlone) {
       moved.push(merge);
       if (isConfirmed) confirmed.push(Math.max(effect.size, sureSize));
-      points[batch] = stepped(points[batch], product(sharesIn(fit, landmarks, points[batch]), moves));
-      landmarks = { ...landmarks, centres: stepped(landmarks.centres, moves) };
+      points[batch] = await movedAlong(fit, landmarks, inFloat32(moves), points[batch]);
+      landmarks = { ...landmarks, centres: stepped(landmarks.centres, inFloat32(moves)) };
     }
     target = sideOf(joinLandmarks(fit, target.landmarks, landmarks), tuning);
     targetMeans = new Map([...panelMeansOf({ ...samples[batch], points: points[batch] }), ...targetMeans]);

@@ -1,4 +1,4 @@
-import { indicesUpTo, placesByGroup, rowOf, takeRows, viewOrTakeRows, type Matrix } from '@unbatch/core';
+import { indicesUpTo, placesByGroup, viewOrTakeRows, type Lane, type Matrix } from '@unbatch/core';
 import { cellSample, thinned, type CellSample } from './cell-sample.js';
 import { extendFit } from './extend-fit.js';
 import { fitSamples, type Outcome } from './fit-samples.js';
@@ -25,7 +25,7 @@ export interface Study {
 }
 
 /** Cells are moved in blocks of this many, to bound the memory. */
-const BLOCK_CELLS = 8192;
+const BLOCK_CELLS = 4096;
 
 /** The units that have cells, by batch and then by condition. */
 export function unitsOf(batchOfCell: Int32Array, conditionOfCell?: Int32Array): Unit[] {
@@ -53,11 +53,11 @@ function designOf(units: readonly Unit[], reference: number): Design | undefined
 
 function applyMoves({ embedding, evidence }: Study, rows: Int32Array, moves: Matrix, unit: number): void {
   const { columns, values } = embedding;
-  rows.forEach((cell, row) => {
-    const move = rowOf(moves, row);
-    for (let c = 0; c < columns; c++) values[cell * columns + c] += unit * move[c];
-    evidence[cell] = clamp(move[columns], 0, 1);
-  });
+  const steps = moves.values;
+  for (let row = 0, q = 0; row < rows.length; row++) {
+    for (let p = rows[row] * columns, end = p + columns; p < end; p++) values[p] += unit * steps[q++];
+    evidence[rows[row]] = clamp(steps[q++], 0, 1);
+  }
 }
 
 /**
@@ -95,18 +95,27 @@ export async function moveBatches(
   const entered = samples.map((sample) => ({ ...sample, points: enter(sample.points) }));
   const { moves, outcomes } = await fitSamples(fit, entered, fixed, isOutside ? undefined : designOf(units, fixed));
 
-  for (const [unit, { batch, rows }] of units.entries()) {
-    if (batch === reference) continue;
-    if (entered[unit].points.rows === rows.length) {
-      applyMoves(study, rows, moves[unit], scale);
-      continue;
-    }
-    await fit.pause(1);
-    const movesFor = extendFit(entered[unit].points, moves[unit], random);
-    for (let start = 0; start < rows.length; start += BLOCK_CELLS) {
-      const block = rows.subarray(start, start + BLOCK_CELLS);
-      applyMoves(study, block, movesFor(enter(takeRows(embedding, block))), scale);
+  function* blocks(): Generator<{ rows: Int32Array; movesIn: (lane: Lane) => Promise<Matrix> }> {
+    for (const [unit, { batch, rows }] of units.entries()) {
+      if (batch === reference) continue;
+      if (entered[unit].points.rows === rows.length) {
+        applyMoves(study, rows, moves[unit], scale);
+        continue;
+      }
+      const movesFor = extendFit(entered[unit].points, moves[unit], random);
+      for (let start = 0; start < rows.length; start += BLOCK_CELLS) {
+        const block = rows.subarray(start, start + BLOCK_CELLS);
+        yield { rows: block, movesIn: (lane) => movesFor(lane, enter(viewOrTakeRows(embedding, block))) };
+      }
     }
   }
+  await fit.pool.map(
+    blocks(),
+    (lane, { movesIn }) => movesIn(lane),
+    (found, { rows }) => {
+      applyMoves(study, rows, found, scale);
+      return fit.pause(1);
+    },
+  );
   return units.map(({ batch }, unit) => (batch === reference ? undefined : outcomes[unit]));
 }

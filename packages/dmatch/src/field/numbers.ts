@@ -1,4 +1,4 @@
-import { type FloatArray, type Matrix } from '@unbatch/core';
+import { type Matrix } from '@unbatch/core';
 
 /** Stands in for zero under a division. Merges work in units of the data's spread, so it is small for any data. */
 export const TINY = 1e-9;
@@ -20,12 +20,16 @@ export function asRow(values: Float64Array): Matrix<Float64Array> {
   return { rows: 1, columns: values.length, values };
 }
 
+export function leastOfColumns({ columns, values }: Matrix<Float64Array>): Float64Array {
+  const least = values.slice(0, columns);
+  for (let start = 0; start < values.length; start += columns) {
+    for (let j = 0; j < columns; j++) if (values[start + j] < least[j]) least[j] = values[start + j];
+  }
+  return least;
+}
+
 /** base + share x step. */
-export function stepped(
-  { rows, columns, values: base }: Matrix,
-  { values: step }: Matrix<FloatArray>,
-  share: number = 1,
-): Matrix {
+export function stepped({ rows, columns, values: base }: Matrix, { values: step }: Matrix, share: number = 1): Matrix {
   const values = new Float32Array(base.length);
   for (let p = 0; p < values.length; p++) values[p] = base[p] + share * step[p];
   return { rows, columns, values };

@@ -9,11 +9,11 @@ import { BOUNDS } from './tuning.js';
  * Gives each of the `refined` batches one more shift, in place, towards the other cells in its windows. Each shift is
  * shrunk by its sampling error, against how large the shifts of all of them are.
  */
-export function refineShifts(
+export async function refineShifts(
   fit: Fit,
   stack: Stack,
   { refined, reference, squaredRadius }: { refined: readonly number[]; reference: number; squaredRadius: number },
-): void {
+): Promise<void> {
   const start = { ...stack.points, values: stack.points.values.slice() };
   const shifts = zeroMatrix64(stack.starts.length - 1, start.columns);
   const moveAll = (batch: number, by: number, factor: number): void => {
@@ -21,7 +21,7 @@ export function refineShifts(
       addScaledRow(stack.points, row, shifts, by, factor);
   };
   for (let round = 0; round < BOUNDS.iterations; round++) {
-    const census = takeCensus(fit, stack, squaredRadius);
+    const census = await takeCensus(fit, stack, squaredRadius);
     const { batches, counts, means } = census;
     const errors = refined.map((batch) => {
       const own = batches[batch];

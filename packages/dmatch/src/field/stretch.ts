@@ -1,4 +1,4 @@
-import { multiply, symmetricEigen, transpose, zeroMatrix64, type Matrix } from '@unbatch/core';
+import { solveLyapunov, zeroMatrix64, type Lane, type Matrix } from '@unbatch/core';
 import { TINY } from './numbers.js';
 
 /** The covariances of a batch's cells in a region, and of all cells there. */
@@ -39,8 +39,9 @@ function chanceIn(change: Float32Array, { rows: n, values: s }: Matrix<Float64Ar
  * A step towards the linear map that turns the spread A into B with the least movement. With S = (A + B) / 2, the
  * difference B - A is split into a change of size, r S, and a change of shape D. D is shrunk by the share of it that
  * sampling explains, times `caution`. Then X S + S X = D gives the map exp(X), taken to second order.
+ * Returns what reads the step, so that it may be called within `Lane.callAll`.
  */
-export function reshaping({ from, to, effectiveCount }: Spreads, caution: number): Reshaping {
+export function reshaping(lane: Lane, { from, to, effectiveCount }: Spreads, caution: number): () => Reshaping {
   const { rows: n, values: a } = from;
   const b = to.values;
   const mean = zeroMatrix64(n, n);
@@ -57,18 +58,12 @@ export function reshaping({ from, to, effectiveCount }: Spreads, caution: number
   const change = new Float32Array(s.length);
   for (let p = 0; p < s.length; p++) change[p] = b[p] - a[p] - ratio * s[p];
   const credible = 1 - (caution * chanceIn(change, mean, size)) / effectiveCount;
-  if (!(credible > 0)) return { growth };
+  if (!(credible > 0)) return () => ({ growth });
 
-  const { values: variances, vectors } = symmetricEigen(mean);
-  const axes = { ...vectors, values: new Float32Array(vectors.values) };
-  const back = transpose(axes);
-  const turned = multiply(multiply(axes, { rows: n, columns: n, values: change }), back);
-  const ridge = (2 * RIDGE * size) / n;
-  for (let i = 0, p = 0; i < n; i++) {
-    for (let j = 0; j < n; j++, p++) turned.values[p] *= credible / (variances[i] + variances[j] + ridge);
-  }
-  const stretch = multiply(multiply(back, turned), axes);
-  const square = multiply(stretch, stretch);
-  for (let p = 0; p < s.length; p++) stretch.values[p] = (1 + growth) * (stretch.values[p] + square.values[p] / 2);
-  return { growth, stretch };
+  const read = solveLyapunov(lane, mean, change, (2 * RIDGE * size) / n);
+  return () => {
+    const { solution: x, square } = read();
+    for (let p = 0; p < x.length; p++) x[p] = (1 + growth) * credible * (x[p] + (credible * square[p]) / 2);
+    return { growth, stretch: { rows: n, columns: n, values: x } };
+  };
 }

@@ -1,0 +1,10 @@
+import { setFlagsFromString } from 'node:v8';
+
+/**
+ * The heavy loops are kernels, and most JavaScript runs for a moment only. There V8's inlining and loop peeling cost more
+ * than they give: they take up to a CPU-second from the workers. Only a process without users' code may be told so.
+ */
+export function compileLightly(): void {
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=0');
+  setFlagsFromString('--no-turbo-loop-peeling');
+}
