@@ -25,11 +25,11 @@ const englishOnly = {
   setup: ({ onLoad }) => onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({ contents: '' })),
 };
 
-async function bundle(entryPoints, { inlined, chunkNames, plugin }) {
+async function bundle(entryPoints, { inlined, plugin, ...options }) {
   const { metafile } = await build({
     entryPoints,
     outdir: 'dist',
-    chunkNames,
+    ...options,
     bundle: true,
     splitting: true,
     format: 'esm',
@@ -56,7 +56,8 @@ const inputs = await Promise.all([
   ),
   bundle(
     { [SEALED_ENTRY]: 'packages/cli/src/sealed-main.ts' },
-    { inlined: [...INLINED, ...SEALED_IN], chunkNames: 'chunks/sealed-[name]-[hash]', plugin: englishOnly },
+    // Spaces and comments are a third of what Node would have to scan. Names stay, for stack traces.
+    { inlined: [...INLINED, ...SEALED_IN], chunkNames: 'chunks/sealed-[name]-[hash]', plugin: englishOnly, minifyWhitespace: true, lineLimit: 200 },
   ),
 ]);
 

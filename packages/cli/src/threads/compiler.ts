@@ -5,6 +5,6 @@ import { setFlagsFromString } from 'node:v8';
  * than they give: they take up to a CPU-second from the workers. Only a process without users' code may be told so.
  */
 export function compileLightly(): void {
-  setFlagsFromString('--max-inlined-bytecode-size-cumulative=0');
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=120');
   setFlagsFromString('--no-turbo-loop-peeling');
 }

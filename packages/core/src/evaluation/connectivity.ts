@@ -1,3 +1,4 @@
+import type { Lane } from '../kernels/lane.js';
 import { indicesUpTo, takeRows, type Matrix } from '../matrix.js';
 import { GRAPH_NEIGHBOURS } from '../neighbours/fuzzy-graph.js';
 import { placesByGroup } from '../neighbours/geometry.js';
@@ -16,35 +17,46 @@ const REGION_ITERATIONS = 4;
 interface Region {
   readonly size: number;
   readonly candidates: Int32Array;
+  /** The candidates' points, in parts that other regions share. */
+  readonly parts: readonly Float32Array[];
 }
 
 /** With more cells than `reach`, each k-means cluster is searched among the nearest clusters that hold that many. */
 export function* regionsOf(points: Matrix, reach: number, random: Random): Generator<Region> {
   if (points.rows <= reach) {
-    yield { size: points.rows, candidates: indicesUpTo(points.rows) };
+    yield { size: points.rows, candidates: indicesUpTo(points.rows), parts: [points.values] };
     return;
   }
   const count = Math.min(MOST_REGIONS, Math.ceil((REGIONS_PER_SEARCH * points.rows) / reach));
   const { centres, clusters } = kMeans(points, count, random, REGION_ITERATIONS);
   const members = placesByGroup(clusters, centres.rows);
+  const values = members.map((rows) => takeRows(points, rows).values);
   const { k, indices } = nearestNeighbours(centres, centres.rows);
   for (const [region, own] of members.entries()) {
-    const candidates = [...own];
-    for (let place = 0; place < k && candidates.length < reach; place++) {
-      for (const row of members[indices[region * k + place]]) candidates.push(row);
+    const near = [region];
+    let total = own.length;
+    for (let place = region * k; place < (region + 1) * k && total < reach; place++) {
+      near.push(indices[place]);
+      total += members[indices[place]].length;
     }
-    yield { size: own.length, candidates: Int32Array.from(candidates) };
+    const candidates = new Int32Array(total);
+    for (let place = 0, start = 0; place < near.length; start += members[near[place++]].length) {
+      candidates.set(members[near[place]], start);
+    }
+    yield { size: own.length, candidates, parts: near.map((other) => values[other]) };
   }
 }
 
-function* searchesOf(
-  points: Matrix,
-  regions: Iterable<Region>,
-): Generator<{ candidates: Int32Array; near: Matrix; stretch: Int32Array }> {
-  for (const { size, candidates } of regions) {
-    const near = takeRows(points, candidates);
-    for (const { stretch } of stretchesOf(indicesUpTo(size), near)) yield { candidates, near, stretch };
+function* searchesOf({ columns }: Matrix, regions: Iterable<Region>): Generator<Region & { stretch: Int32Array }> {
+  for (const region of regions) {
+    const shape = { rows: region.candidates.length, columns };
+    for (const { stretch } of stretchesOf(indicesUpTo(region.size), shape)) yield { ...region, stretch };
   }
+}
+
+/** Parts are joined in the lane, where they make no garbage. */
+function joinedIn(lane: Lane, parts: readonly Float32Array[], rows: number, columns: number): Matrix {
+  return { rows, columns, values: parts.length > 1 ? lane.view(Float32Array, lane.putAll(parts), rows * columns) : parts[0] };
 }
 
 /** For each label, the share of its cells in the largest connected part of their own subgraph (Luecken et al. 2022). */
@@ -62,13 +74,17 @@ export async function graphConnectivity(
   };
   await pool.map(
     searchesOf(points, regionsOf(points, reach, random)),
-    (lane, { near, stretch }) =>
-      neighboursInLane(lane, takeRows(near, stretch), GRAPH_NEIGHBOURS, { among: near, ownRows: stretch }),
-    ({ k, indices }, { candidates, stretch }) =>
-      indices.forEach((neighbour, place) => {
-        const [a, b] = [candidates[stretch[Math.floor(place / k)]], candidates[neighbour]];
-        if (labels.codes[a] === labels.codes[b]) parents[rootOf(a)] = rootOf(b);
-      }),
+    (lane, { parts, candidates, stretch }) => {
+      const among = joinedIn(lane, parts, candidates.length, points.columns);
+      return neighboursInLane(lane, takeRows(among, stretch), GRAPH_NEIGHBOURS, { among, ownRows: stretch });
+    },
+    ({ k, indices }, { candidates, stretch }) => {
+      for (let place = 0; place < indices.length; place++) {
+        const cell = candidates[stretch[Math.floor(place / k)]];
+        const neighbour = candidates[indices[place]];
+        if (labels.codes[cell] === labels.codes[neighbour]) parents[rootOf(cell)] = rootOf(neighbour);
+      }
+    },
   );
   const partSizes = new Int32Array(points.rows);
   const largest = new Int32Array(labels.names.length);

@@ -2,13 +2,14 @@ import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { KernelPool } from '../kernels/pool.js';
 import { firstNonFinite, indicesWhere, type Matrix } from '../matrix.js';
+import type { Neighbours } from '../neighbours/nearest-neighbours.js';
 import { Random } from '../random.js';
 import { groupsOf } from '../tables/groups.js';
 import { plural } from '../wording.js';
 import { MOST_CLUSTERED_CELLS, scoreClusters } from './cluster-scores.js';
 import { kbetAccepted, kbetNeighbourhood, SMALLEST_KBET_NEIGHBOURHOOD } from './kbet.js';
 import { scoreLabels, type LabelScores, type ScoresOfLabel } from './label-scores.js';
-import { lisi, lisiNeighbourCount } from './lisi.js';
+import { lisi, lisiNeighbourCount, lisiShares } from './lisi.js';
 import { chooseScored, onlyRows, weightedMean, weightedMedian, type ScoredCells } from './scored-cells.js';
 import { neighboursOfRows } from './search.js';
 
@@ -100,18 +101,22 @@ export async function evaluateEmbedding(
     all,
     indicesWhere(embedding.rows, (row) => labels.codes[row] >= 0),
   );
-  const perplexityFor = ({ points }: ScoredCells): number => Math.min(options.perplexity, points.rows / 3);
   const [batchCount, labelCount] = [batches.names.length, labels.names.length];
 
   const wanted = Math.max(lisiNeighbourCount(options.perplexity), kbetNeighbourhood(batches) - 1);
-  const around = batchCount > 1 ? await neighboursOfRows(search, embedding, all.scored, wanted) : undefined;
-  const iLisi = around ? weightedMedian(lisi(around, batches, perplexityFor(all)), all.weights) : null;
+  const surroundingsOf = async (cells: ScoredCells): Promise<[Neighbours, Float64Array[]]> => {
+    const neighbours = await neighboursOfRows(search, cells.points, cells.scored, wanted);
+    return [neighbours, lisiShares(neighbours, Math.min(options.perplexity, cells.points.rows / 3))];
+  };
+  const ofAll = batchCount > 1 ? await surroundingsOf(all) : undefined;
+  const iLisi = ofAll ? weightedMedian(lisi(...ofAll, batches), all.weights) : null;
   let cLisi: number | null = null;
-  let aroundLabelled = labelled === all ? around : undefined;
+  let ofLabelled = labelled === all ? ofAll : undefined;
   if (labelCount > 1) {
-    aroundLabelled ??= await neighboursOfRows(search, labelled.points, labelled.scored, wanted);
-    cLisi = weightedMedian(lisi(aroundLabelled, labelled.labels, perplexityFor(labelled)), labelled.weights);
+    ofLabelled ??= await surroundingsOf(labelled);
+    cLisi = weightedMedian(lisi(...ofLabelled, labelled.labels), labelled.weights);
   }
+  const [around, aroundLabelled] = [ofAll?.[0], ofLabelled?.[0]];
   onProgress?.(1 / 6);
   const clusters = labelCount > 1 ? await scoreClusters(search, labelled, sample, seed) : { nmi: null, ari: null };
   onProgress?.(2 / 6);

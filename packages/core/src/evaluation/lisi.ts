@@ -1,3 +1,4 @@
+import { squaredLength } from '../neighbours/geometry.js';
 import type { Neighbours } from '../neighbours/nearest-neighbours.js';
 import type { Groups } from '../tables/groups.js';
 
@@ -34,14 +35,20 @@ function sharesAt(squaredDistances: Float64Array, perplexity: number): Float64Ar
   return shares;
 }
 
-/** The local inverse Simpson index of each query (Korsunsky et al. 2019): the effective number of groups around it. */
-export function lisi({ k, indices, squaredDistances }: Neighbours, groups: Groups, perplexity: number): Float64Array {
+/** For each query, the shares of its nearest neighbours at the given perplexity. */
+export function lisiShares({ k, squaredDistances }: Neighbours, perplexity: number): Float64Array[] {
   const used = Math.min(k, lisiNeighbourCount(perplexity));
+  return Array.from({ length: squaredDistances.length / k }, (_, query) =>
+    sharesAt(squaredDistances.subarray(query * k, query * k + used), perplexity),
+  );
+}
+
+/** The local inverse Simpson index of each query (Korsunsky et al. 2019): the effective number of groups around it. */
+export function lisi({ k, indices }: Neighbours, sharesOfQuery: readonly Float64Array[], groups: Groups): Float64Array {
   const byGroup = new Float64Array(groups.names.length);
-  return new Float64Array(indices.length / k).map((_, query) => {
-    const shares = sharesAt(squaredDistances.subarray(query * k, query * k + used), perplexity);
+  return Float64Array.from(sharesOfQuery, (shares, query) => {
     byGroup.fill(0);
-    for (let place = 0; place < used; place++) byGroup[groups.codes[indices[query * k + place]]] += shares[place];
-    return 1 / byGroup.reduce((sum, share) => sum + share * share, 0);
+    for (let place = 0; place < shares.length; place++) byGroup[groups.codes[indices[query * k + place]]] += shares[place];
+    return 1 / squaredLength(byGroup);
   });
 }

@@ -10,12 +10,12 @@ export interface Search {
 }
 
 /** A job compares about so many pairs: a tenth of a second of work, after which an interruption is noticed. */
-const PAIRS_PER_JOB = 3e7;
+const PAIRS_PER_JOB = 1e8;
 /** With fewer queries, a job spends its time on copying and packing the candidates. */
 const LEAST_QUERIES = 128;
 
 /** Cuts the rows into jobs, where each is to be compared with all of `points`. */
-export function* stretchesOf(rows: Int32Array, points: Matrix): Generator<{ stretch: Int32Array; start: number }> {
+export function* stretchesOf(rows: Int32Array, points: Omit<Matrix, 'values'>): Generator<{ stretch: Int32Array; start: number }> {
   const step = Math.min(blockRows(points.columns), Math.max(LEAST_QUERIES, Math.ceil(PAIRS_PER_JOB / points.rows)));
   for (let start = 0; start < rows.length; start += step) yield { stretch: rows.subarray(start, start + step), start };
 }

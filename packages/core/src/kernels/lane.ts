@@ -26,8 +26,7 @@ export function copyBytes(source: ArrayBufferView, target: Uint8Array, offset: n
 
 /** The memory for one job. The main thread fills and reads it, and a worker thread runs kernels on it in between. */
 export class Lane {
-  /** How long `call` has kept the calling thread busy. */
-  millisecondsHere = 0;
+  readonly #onBusy?: (milliseconds: number) => void;
   readonly #memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
   readonly #kernels: Kernels;
   #remote?: (calls: readonly Call[]) => Promise<number>;
@@ -41,7 +40,9 @@ export class Lane {
   #doubles = new Float64Array(this.#buffer);
   #integers = new Int32Array(this.#buffer);
 
-  constructor(thread?: KernelThread) {
+  /** `onBusy` hears how long each `call` has kept the calling thread busy. */
+  constructor(thread?: KernelThread, onBusy?: (milliseconds: number) => void) {
+    this.#onBusy = onBusy;
     this.#kernels = new WebAssembly.Instance(kernelModule(), { env: { memory: this.#memory } }).exports as Kernels;
     if (thread) this.handTo(thread);
   }
@@ -171,7 +172,7 @@ export class Lane {
   #timed<Result>(work: () => Result): Result {
     const start = performance.now();
     const result = work();
-    this.millisecondsHere += performance.now() - start;
+    this.#onBusy?.(performance.now() - start);
     return result;
   }
 }

@@ -1,3 +1,4 @@
+import { allOf } from './all-of.js';
 import { Lane } from './lane.js';
 import { KernelThread } from './thread.js';
 
@@ -11,7 +12,8 @@ export class KernelPool {
   readonly #threads: KernelThread[] = [];
   readonly #idle: Lane[] = [];
   readonly #waiting: ((lane: Lane) => void)[] = [];
-  readonly #patience: number;
+  /** What is left of it, in milliseconds. */
+  #patience: number;
   readonly #lanes: Lane[] = [];
   #hasWorkers = false;
   #isClosed = false;
@@ -41,10 +43,8 @@ export class KernelPool {
     const finish = async (earlier: Promise<void>, lane: Lane, item: Item): Promise<void> => {
       try {
         // Both are awaited even if one fails: a lane must not be reused while a worker writes to it.
-        const [before, own] = await Promise.allSettled([earlier, work(lane, item)]);
-        if (before.status === 'rejected') throw before.reason;
-        if (own.status === 'rejected') throw own.reason;
-        await consume(own.value, item, lane);
+        const [, result] = await allOf([earlier, work(lane, item)]);
+        await consume(result, item, lane);
       } finally {
         this.#release(lane);
       }
@@ -76,21 +76,22 @@ export class KernelPool {
 
   #acquire(): Lane | Promise<Lane> {
     if (this.#isClosed) throw new Error('This matrix belongs to a finished run. Read its values inside a stage.');
-    this.#startWorkersIfDue();
+    this.#spend(0);
     const idle = this.#idle.shift();
     if (idle) return idle;
     if (this.#lanes.length === this.#threadCount * LANES_PER_THREAD) {
       return new Promise((resolve) => this.#waiting.push(resolve));
     }
-    const lane = new Lane(this.#hasWorkers ? this.#threadOf(this.#lanes.length) : undefined);
+    const lane = new Lane(this.#hasWorkers ? this.#threadOf(this.#lanes.length) : undefined, (milliseconds) => this.#spend(milliseconds));
     this.#lanes.push(lane);
     return lane;
   }
 
-  #startWorkersIfDue(): void {
-    if (this.#hasWorkers || this.#threadCount === 1) return;
-    this.#hasWorkers = this.#lanes.reduce((sum, lane) => sum + lane.millisecondsHere, 0) >= this.#patience;
-    if (this.#hasWorkers) this.#lanes.forEach((lane, place) => lane.handTo(this.#threadOf(place)));
+  /** Starts the workers once the patience is used up, in the middle of long jobs too. */
+  #spend(milliseconds: number): void {
+    if (this.#hasWorkers || this.#isClosed || this.#threadCount === 1 || (this.#patience -= milliseconds) > 0) return;
+    this.#hasWorkers = true;
+    this.#lanes.forEach((lane, place) => lane.handTo(this.#threadOf(place)));
   }
 
   #threadOf(lane: number): KernelThread {

@@ -24,6 +24,12 @@ interface Kept {
   readonly keys: Map<number, number>;
 }
 
+function setRows(target: Float32Array, columns: number, panel: Float32Array): void {
+  for (let from = 0, to = 0; from < panel.length; from += PANEL_WIDTH, to += columns) {
+    for (let c = 0; c < columns; c++) target[to + c] = panel[from + c];
+  }
+}
+
 /** Cᵀ C, where C is a matrix less its gene means, as an operator that remembers the scores of its first blocks. */
 export class CentredGram {
   readonly #matrix: SparseMatrix;
@@ -83,7 +89,7 @@ export class CentredGram {
         }
         return lane.view(Float32Array, out, span.rows * PANEL_WIDTH);
       },
-      (part, { firstRow }) => addPanel(scores.values.subarray(firstRow * columns), columns, part, columns),
+      (part, { firstRow }) => setRows(scores.values.subarray(firstRow * columns), columns, part),
     );
     return scores;
   }

@@ -62,17 +62,35 @@ export function* spansOf(views: readonly BatchView[]): Generator<Span> {
   }
 }
 
+/** With no more than this share of a block's cells, it is quicker to read them one by one. */
+const FEW_CELLS_SHARE = 1 / 4;
+
+/** Reads the records of a block, or at least those of the ascending `cells`, into the target. Returns their length. */
+function readRecords(store: ChunkStore, { key, firstCell, endCell, starts }: Block, cells: Int32Array, target: Uint8Array): number {
+  if (cells.length > FEW_CELLS_SHARE * (endCell - firstCell)) {
+    store.read(key, target);
+    return target.length;
+  }
+  let filled = 0;
+  for (const cell of cells.filter((own) => own >= firstCell && own < endCell)) {
+    const start = starts[cell - firstCell];
+    store.read(key, target.subarray(filled, (filled += starts[cell - firstCell + 1] - start)), start);
+  }
+  return filled;
+}
+
 /** Copies a span into a lane and returns the address of its `View` (see ../../assembly/view.ts). */
 export function loadSpan(lane: Lane, store: ChunkStore, { view, block, start, rows }: Span, geneCount: number): number {
   const { bytes, firstCell, endCell } = block ?? { bytes: 0, firstCell: 0, endCell: 0 };
   const records = lane.allocate(bytes);
-  if (block) store.read(block.key, lane.view(Uint8Array, records, bytes));
+  const cells = view.cells.subarray(start, start + rows);
+  const length = block ? readRecords(store, block, cells, lane.view(Uint8Array, records, bytes)) : 0;
   const cellBytes = 4 * (view.stored.geneCount + 8);
   const fields = Uint32Array.of(
     records,
-    records + bytes,
+    records + length,
     firstCell,
-    lane.put(placesOf(view.cells.subarray(start, start + rows), firstCell, endCell)),
+    lane.put(placesOf(cells, firstCell, endCell)),
     lane.put(view.columnOfGene),
     view.scales ? lane.put(view.scales.subarray(start, start + rows)) : 0,
     view.hasRepeats ? lane.zeros(4 * geneCount) : 0,

@@ -8,6 +8,8 @@ export interface Block {
   readonly bytes: number;
   readonly firstCell: number;
   readonly endCell: number;
+  /** Where the record of each of those cells starts, and the last ends. A cell without entries has no bytes. */
+  readonly starts: Uint32Array;
 }
 
 /** Large enough to make a job's fixed costs small, and small enough to keep two threads busy on a small input. */
@@ -15,6 +17,17 @@ const BLOCK_BYTES = 1 << 21;
 const FIRST_BLOCK_BYTES = 1 << 18;
 /** Bounds the dense results of a block whose cells are nearly empty. */
 const BLOCK_CELLS = 1 << 14;
+
+/** Puts the records of the cells from `firstCell` up to `endCell` in the store. */
+export function storeBlock(store: ChunkStore, records: Uint8Array, firstCell: number, endCell: number): Block {
+  const starts = new Uint32Array(endCell - firstCell + 1);
+  let filled = 0;
+  forEachRecord(records, (cell, start) => {
+    while (filled <= Math.min(cell, endCell) - firstCell) starts[filled++] = start;
+  });
+  starts.fill(records.length, filled);
+  return { key: store.put(records), bytes: records.length, firstCell, endCell, starts };
+}
 
 /** The records of each block in turn. Each overwrites the one before. */
 export function* recordsOf(blocks: readonly Block[], store: ChunkStore): Generator<Uint8Array> {
@@ -73,8 +86,7 @@ export class BlockWriter {
   }
 
   #flush(): void {
-    const key = this.#store.put(this.#buffer.subarray(0, this.#filled));
-    this.#blocks.push({ key, bytes: this.#filled, firstCell: this.#firstCell, endCell: this.#endCell });
+    this.#blocks.push(storeBlock(this.#store, this.#buffer.subarray(0, this.#filled), this.#firstCell, this.#endCell));
     this.#filled = 0;
   }
 }

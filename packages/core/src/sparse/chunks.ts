@@ -65,16 +65,6 @@ export function forEachSortedChunk(matrix: SparseMatrix, visit: (chunk: Chunk) =
   );
 }
 
-/** How many entries each cell has in its chunk. */
-export async function entriesPerCell(matrix: SparseMatrix): Promise<Uint32Array> {
-  const counts = new Uint32Array(matrix.cellCount);
-  await matrix.pass(
-    (lane, view, span) => extract(lane, view, span, matrix.geneCount),
-    ([, sizes], { firstRow, rows }, lane) => counts.set(lane.view(Uint32Array, sizes, rows), firstRow),
-  );
-  return counts;
-}
-
 /** The chunk's entries, with its cells numbered from `firstCell`. */
 export function tripletsOf(
   { cellCount, offsets, genes, values }: Pick<Chunk, 'cellCount' | 'genes' | 'values'> & { offsets: ArrayLike<number> },

@@ -1,5 +1,5 @@
 import type { Lane } from '../kernels/lane.js';
-import { sliceColumns, sliceRows, zeroMatrix, zeroMatrix64, type FloatArray, type Matrix } from '../matrix.js';
+import { sliceColumns, sliceRows, zeroMatrix, zeroMatrix64, type Matrix } from '../matrix.js';
 import type { Span } from './block-view.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 
@@ -88,7 +88,7 @@ export async function centredGramMultiply(
   return product;
 }
 
-export function addPanel(target: FloatArray, columns: number, panel: Float32Array, width: number): void {
+export function addPanel(target: Float64Array, columns: number, panel: Float32Array, width: number): void {
   for (let from = 0, to = 0; from < panel.length; from += PANEL_WIDTH, to += columns) {
     for (let c = 0; c < width; c++) target[to + c] += panel[from + c];
   }

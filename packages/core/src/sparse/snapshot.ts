@@ -1,12 +1,12 @@
 import type { BatchView } from './block-view.js';
-import { recordsOf, type Block } from './block-writer.js';
+import { recordsOf, storeBlock, type Block } from './block-writer.js';
 import type { Engine, StoredMatrix } from './builder.js';
 import { SparseMatrix } from './sparse-matrix.js';
 
 /** A stored batch without its bytes, which lie block after block wherever `name` says. */
 interface StoredSnapshot extends Omit<StoredMatrix, 'blocks'> {
   readonly name: string;
-  readonly blocks: readonly Omit<Block, 'key'>[];
+  readonly blocks: readonly Omit<Block, 'key' | 'starts'>[];
 }
 
 /** A matrix as plain data. Its blocks and its lazy steps stay as they are, so later passes give the same bits. */
@@ -41,25 +41,21 @@ export function snapshotRestorer(
   fetch: (name: string, sizes: readonly number[]) => AsyncIterable<Uint8Array>,
   names: WeakMap<StoredMatrix, string>,
 ): (snapshot: MatrixSnapshot) => Promise<SparseMatrix> {
-  const keysByName = new Map<string, number[]>();
+  const blocksByName = new Map<string, Block[]>();
   return async ({ geneCount, views }) => {
     const restored: BatchView[] = [];
     for (const { stored: saved, ...lazy } of views) {
-      const { name, cellCount, blocks } = saved;
-      const keys = keysByName.get(name) ?? [];
-      if (!keysByName.has(name)) {
-        for await (const records of fetch(
-          name,
-          blocks.map(({ bytes }) => bytes),
-        ))
-          keys.push(engine.store.put(records));
-        keysByName.set(name, keys);
+      const { name, cellCount } = saved;
+      const blocks = blocksByName.get(name) ?? [];
+      if (!blocksByName.has(name)) {
+        const sizes = saved.blocks.map(({ bytes }) => bytes);
+        for await (const records of fetch(name, sizes)) {
+          const { firstCell, endCell } = saved.blocks[blocks.length];
+          blocks.push(storeBlock(engine.store, records, firstCell, endCell));
+        }
+        blocksByName.set(name, blocks);
       }
-      const stored = {
-        cellCount,
-        geneCount: saved.geneCount,
-        blocks: blocks.map((block, place) => ({ ...block, key: keys[place] })),
-      };
+      const stored = { cellCount, geneCount: saved.geneCount, blocks };
       names.set(stored, name);
       restored.push({ ...lazy, stored });
     }

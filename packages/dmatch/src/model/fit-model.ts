@@ -1,4 +1,5 @@
 import {
+  allOf,
   geneNamesOf,
   centroid,
   commonScale,
@@ -51,11 +52,9 @@ async function regressOnSample({ expression, pca }: Fitted, seed: number): Promi
   return withWorkingCopy(expression.selectCells(rows), (sample) => regressWithMeans(sample, centred, mean));
 }
 
-/** A sketch for each condition, and the ascending rows of all their cells. */
-async function sketchesOf(
-  { cells, embedding, alignment }: Fitted,
-  seed: number,
-): Promise<{ sketches: ModelSketch[]; sketched: Int32Array }> {
+/** A sketch for each condition, and the profiles of their cells. */
+async function describeCells(results: Fitted, seed: number): Promise<Pick<CellModel, 'sketches' | 'profiles'>> {
+  const { cells, embedding, alignment } = results;
   const column = alignment?.within ?? alignment?.keep;
   const conditions: Iterable<[string | undefined, Int32Array]> =
     column === undefined ? [[undefined, indicesUpTo(embedding.rows)]] : rowsByCondition(cells, column);
@@ -65,7 +64,7 @@ async function sketchesOf(
     sketches.push({ condition, points, weights });
     for (const row of rows) sketched.push(own[row]);
   }
-  return { sketches, sketched: Int32Array.from(sketched).sort() };
+  return { sketches, profiles: await referenceProfiles(results, Int32Array.from(sketched).sort(), seed) };
 }
 
 export const fitModel = defineStage({
@@ -82,7 +81,11 @@ export const fitModel = defineStage({
   async run(results: Fitted, { labelKey }, context): Promise<{ model: CellModel }> {
     const { seed, summary } = context;
     const labels = labelKey === undefined ? undefined : labelsOf(results, labelKey, context);
-    const { sketches, sketched } = await sketchesOf(results, seed);
+    // Side by side, since the regression is the workers' and the rest mostly this thread's.
+    const [loadings, { sketches, profiles }] = await allOf([
+      results.geneLoadings ?? regressOnSample(results, seed),
+      describeCells(results, seed),
+    ]);
     const { batches, genes, pca, normalization, alignment } = results;
     const givenScale = commonScale(batches);
     const { mean } = (await statisticsOf(results.counts)).genes;
@@ -91,7 +94,7 @@ export const fitModel = defineStage({
       genes: {
         ...geneNamesOf(genes),
         shares: Float32Array.from(mean, (value) => Math.abs(value) / total),
-        loadings: results.geneLoadings ?? (await regressOnSample(results, seed)),
+        loadings,
       },
       minGenes: (summary.filter as { minGenes?: number } | undefined)?.minGenes ?? 0,
       normalization: givenScale ?? normalization,
@@ -104,7 +107,7 @@ export const fitModel = defineStage({
       // A model that names no strength means auto.
       strength: alignment?.strength === 'auto' ? undefined : alignment?.strength,
       sketches,
-      profiles: await referenceProfiles(results, sketched, seed),
+      profiles,
       labels,
     };
     return { model };

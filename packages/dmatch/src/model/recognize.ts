@@ -1,6 +1,5 @@
 import {
   centroid,
-  compactCells,
   dot,
   groupMeans,
   indicesUpTo,
@@ -59,7 +58,7 @@ async function clusterBatch(
   const random = new Random(seed, 'recognition');
   const rows = random.sample(expression.cellCount, SAMPLED_CELLS);
   const isWhole = rows.length === expression.cellCount;
-  const sample = isWhole ? expression : compactCells(expression.selectCells(rows));
+  const sample = isWhole ? expression : expression.selectCells(rows);
   if (!(await statisticsOf(sample)).genes.variance.some((variance) => variance > 0)) return undefined;
   const { scores, genes, loadings, means } = await principalComponents(sample, { ...ROUGH_PCA, seed });
   const centres = profileCentres(scores, random);

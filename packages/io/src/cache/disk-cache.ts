@@ -95,8 +95,8 @@ async function open(path: string, stages: readonly Stage[], context: StageContex
     const plain = bytes && (deserialize(bytes) as Checkpoint);
     if (!plain || !(await hasSameInputs(plain, files))) return undefined;
     const engine = openEngine(context);
-    return codec.restore(plain, engine).catch((error: unknown) => {
-      engine.store.close();
+    return codec.restore(plain, engine).catch(async (error: unknown) => {
+      await engine.store.close();
       throw error;
     });
   }

@@ -1,4 +1,4 @@
-import { entriesPerCell, forEachSortedChunk, type SparseMatrix } from '@unbatch/core';
+import { forEachSortedChunk, statisticsOf, type SparseMatrix } from '@unbatch/core';
 import type { Group } from 'h5wasm/node';
 import { open } from 'node:fs/promises';
 import { flush } from '../output/files.js';
@@ -28,7 +28,7 @@ export async function outlineSparseCounts(
   order: Int32Array,
 ): Promise<SparseOutline | undefined> {
   const { cellCount, geneCount } = counts;
-  const sizes = await entriesPerCell(counts);
+  const sizes = (await statisticsOf(counts)).cells.detected;
   const [starts, startOfRow] = [new Float64Array(cellCount + 1), new Float64Array(cellCount)];
   order.forEach((row, place) => (starts[place + 1] = (startOfRow[row] = starts[place]) + sizes[row]));
   const total = starts[cellCount];

@@ -7,12 +7,11 @@ import {
   type Matrix,
   type Table,
 } from '@unbatch/core';
-import { FieldBytes } from './field-bytes.js';
+import { FieldBytes, POWERS_OF_TEN } from './field-bytes.js';
 
 /** float32 holds a little over seven. */
 const SIGNIFICANT_DIGITS = 7;
 const LONGEST_NUMBER_BYTES = 17;
-const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const VALUES_PER_PIECE = 1 << 17;
 const [COMMA, NEWLINE, MINUS] = Buffer.from(',\n-');
 

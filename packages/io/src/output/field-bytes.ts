@@ -2,6 +2,8 @@ const [ZERO, POINT] = Buffer.from('0.');
 /** UTF-8 takes at most this many bytes for a unit of a string. */
 const BYTES_PER_UNIT = 3;
 
+export const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
 /** Collects short texts as UTF-8. Joining them as strings leaves garbage that takes longer to collect than to write. */
 export class FieldBytes {
   #bytes = Buffer.allocUnsafeSlow(1 << 16);
@@ -33,7 +35,7 @@ export class FieldBytes {
   addDecimal(digits: number, decimals: number): void {
     for (; decimals > 0 && digits % 10 === 0; decimals--) digits /= 10;
     if (decimals === 0) return this.addWhole(digits);
-    this.addWhole(Math.floor(digits / 10 ** decimals));
+    this.addWhole(Math.floor(digits / POWERS_OF_TEN[decimals]));
     this.addByte(POINT);
     const bytes = this.#withRoom(decimals);
     for (let at = this.#length + decimals, rest = digits | 0; at > this.#length; rest = (rest / 10) | 0)

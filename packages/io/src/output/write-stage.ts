@@ -1,4 +1,5 @@
 import {
+  allOf,
   columnIn,
   defineStage,
   PREDICTION_COLUMNS,
@@ -87,13 +88,12 @@ export const write = defineStage({
     };
     let done = 0;
     // Side by side, since the workers format the matrices and the main thread the tables.
-    const outcomes = await Promise.allSettled(
+    await allOf(
       Object.entries(files).map(async ([name, fill], _, all) => {
         if (fill) await output.write(name, fill);
         context.progress(++done / all.length);
       }),
     );
-    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
     return { output };
   },
 });

@@ -1,8 +1,6 @@
 import {
   BlockWriter,
-  forEachRecord,
   indicesWhere,
-  recordsOf,
   type Block,
   type ChunkStore,
   type StoredMatrix,
@@ -15,22 +13,20 @@ interface RecordPlaces {
   readonly bytes: Uint32Array;
 }
 
-function placesOf({ cellCount, blocks }: StoredMatrix, store: ChunkStore): RecordPlaces {
-  const places = {
-    block: new Int32Array(cellCount),
-    start: new Uint32Array(cellCount),
-    bytes: new Uint32Array(cellCount),
-  };
-  let block = 0;
-  for (const records of recordsOf(blocks, store)) {
-    forEachRecord(records, (cell, start, end) => {
-      places.block[cell] = block;
-      places.start[cell] = start;
-      places.bytes[cell] = end - start;
-    });
-    block++;
-  }
-  return places;
+function placesOf({ cellCount, blocks }: StoredMatrix): RecordPlaces {
+  const [block, start, bytes] = [new Int32Array(cellCount), new Uint32Array(cellCount), new Uint32Array(cellCount)];
+  blocks.forEach(({ firstCell, endCell, starts }, place) => {
+    block.fill(place, firstCell, endCell);
+    start.set(starts.subarray(0, -1), firstCell);
+    for (let cell = firstCell; cell < endCell; cell++) bytes[cell] = starts[cell - firstCell + 1] - start[cell];
+  });
+  return { block, start, bytes };
+}
+
+/** The ascending cells that have entries. */
+export function filledCells(stored: StoredMatrix): Int32Array {
+  const { bytes } = placesOf(stored);
+  return indicesWhere(bytes.length, (cell) => bytes[cell] > 0);
 }
 
 /**
@@ -38,7 +34,7 @@ function placesOf({ cellCount, blocks }: StoredMatrix, store: ChunkStore): Recor
  * writer for each at once would hold up to 2 MB for each. A block of `stored` leaves the store once it is not needed.
  */
 export function dealRecords(stored: StoredMatrix, groups: readonly Int32Array[], store: ChunkStore): Block[][] {
-  const { block: blockOf, start: startOf, bytes: bytesOf } = placesOf(stored, store);
+  const { block: blockOf, start: startOf, bytes: bytesOf } = placesOf(stored);
   const wanted = stored.blocks.map(() => 0);
   for (const cells of groups) for (const cell of cells) if (bytesOf[cell] > 0) wanted[blockOf[cell]] += bytesOf[cell];
   stored.blocks.forEach(({ key }, block) => wanted[block] === 0 && store.delete(key));

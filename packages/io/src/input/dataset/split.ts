@@ -1,15 +1,17 @@
-import { forEachRecord, formatCount, recordsOf, type Column, type Engine, type Tell } from '@unbatch/core';
+import { formatCount, type Column, type Engine, type Tell } from '@unbatch/core';
 import type { ParsedBatch } from '../parsed.js';
-import { dealRecords } from './deal-records.js';
+import { dealRecords, filledCells } from './deal-records.js';
 
 /** A filtered matrix may have a few empty cells, which cells.csv should list. An unfiltered one has millions. */
 const MOST_LISTED_EMPTY_CELLS = 10_000;
-/** Counting the empty barcodes takes a pass. A matrix with more bytes than this for each barcode is spared it. */
+/** A matrix with more bytes than this for each barcode is taken for a filtered one. */
 const BYTES_OF_A_REAL_CELL = 400;
 
 export function takeFrom(column: Column, rows: Int32Array): Column {
-  if (!ArrayBuffer.isView(column)) return Array.from(rows, (row) => column[row]);
-  return (column.constructor as Float64ArrayConstructor).from(rows, (row) => column[row] as number);
+  const Type = ArrayBuffer.isView(column) ? column.constructor : Array;
+  const taken = new (Type as ArrayConstructor)<unknown>(rows.length);
+  for (let place = 0; place < rows.length; place++) taken[place] = column[rows[place]];
+  return taken;
 }
 
 /** Makes one matrix of each list of ascending cells. The matrix that they come from leaves the store. */
@@ -39,12 +41,11 @@ export function withoutEmptyBarcodes<Batch extends ParsedBatch>(batch: Batch, en
   const { stored } = batch;
   const bytes = stored.blocks.reduce((sum, block) => sum + block.bytes, 0);
   if (stored.cellCount <= MOST_LISTED_EMPTY_CELLS || bytes > BYTES_OF_A_REAL_CELL * stored.cellCount) return batch;
-  const used: number[] = [];
-  for (const records of recordsOf(stored.blocks, engine.store)) forEachRecord(records, (cell) => void used.push(cell));
+  const used = filledCells(stored);
   const empty = stored.cellCount - used.length;
   if (empty <= MOST_LISTED_EMPTY_CELLS || used.length === 0) return batch;
   note(
     `${batch.source}: passed over ${formatCount(empty)} of ${formatCount(stored.cellCount)} barcodes that have no counts`,
   );
-  return splitCells(batch, [Int32Array.from(used)], engine)[0];
+  return splitCells(batch, [used], engine)[0];
 }
