@@ -103,6 +103,9 @@ type MatrixEntry = Readonly<Record<'row' | 'column' | 'value', number>>;
 
 export function firstNonFinite({ columns, values }: Matrix<FloatArray>): MatrixEntry | undefined {
   let at = 0;
+  // One test for four values. Their sum may overflow, so the loop below has the last word.
+  while (at + 4 <= values.length && Number.isFinite(values[at] + values[at + 1] + (values[at + 2] + values[at + 3])))
+    at += 4;
   while (at < values.length && Number.isFinite(values[at])) at++;
   return at < values.length ? { row: Math.floor(at / columns), column: at % columns, value: values[at] } : undefined;
 }

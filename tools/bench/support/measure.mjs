@@ -1,11 +1,34 @@
 import { spawnSync } from 'node:child_process';
+import { closeSync, openSync, readdirSync, readSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 
 const REPORT_PEAK = new URL('./report-peak.cjs', import.meta.url).pathname;
 
 export const round = (value, digits = 2) => Number(value.toFixed(digits));
 
+const OUTPUT_FLAGS = ['--out', '--h5ad'];
+
+function readAll(path, buffer) {
+  const status = statSync(path, { throwIfNoEntry: false });
+  if (status?.isDirectory()) for (const name of readdirSync(path)) readAll(join(path, name), buffer);
+  if (!status?.isFile()) return;
+  const file = openSync(path, 'r');
+  while (readSync(file, buffer) > 0);
+  closeSync(file);
+}
+
+/** No run pays for deleting what an earlier one wrote, or for inputs that the system has dropped from its cache since. */
+function startAfresh(nodeArgs) {
+  const buffer = Buffer.allocUnsafe(1 << 20);
+  nodeArgs.forEach((path, place) => {
+    if (OUTPUT_FLAGS.includes(nodeArgs[place - 1])) rmSync(path, { recursive: true, force: true });
+    else readAll(path, buffer);
+  });
+}
+
 /** Runs node with these arguments, and gives its wall time and peak resident memory. */
 export async function measure(nodeArgs) {
+  startAfresh(nodeArgs);
   const start = performance.now();
   const child = spawnSync(process.execPath, ['--require', REPORT_PEAK, ...nodeArgs], {
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],

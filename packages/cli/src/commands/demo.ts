@@ -38,7 +38,7 @@ async function filesOf({ genes, batches }: Study): Promise<Map<string, Buffer>> 
       (bytes) => void parts.push(Buffer.from(bytes)),
       new KernelPool(),
       batch.counts,
-      (gene) => genes[gene],
+      (gene) => [genes[gene]],
     );
     files.set(`${batch.name}.csv`, Buffer.concat(parts));
   }

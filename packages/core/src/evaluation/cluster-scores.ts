@@ -9,7 +9,7 @@ import { neighboursOfRows, type Search } from './search.js';
 /** Up to 2, as in scIB. Modularity splits large groups, so a few broad types need the lowest ones. */
 const RESOLUTIONS = [0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1, 1.5, 2];
 
-/** The clustering library's graph takes about 10 kB for each cell. */
+/** The graph's search compares every cell with every other. */
 export const MOST_CLUSTERED_CELLS = 50_000;
 
 function compareRows(points: Matrix, a: number, b: number): number {

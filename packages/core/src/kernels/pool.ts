@@ -5,6 +5,9 @@ import { KernelThread } from './thread.js';
 /** While a worker runs one lane, the main thread empties and refills the others. */
 const LANES_PER_THREAD = 3;
 
+/** So many jobs will outlast any patience, so workers start at once. */
+const MANY_JOBS = 100;
+
 /** Runs jobs on worker threads and hands their results over in order, so the thread count never changes a result. */
 export class KernelPool {
   readonly #threadCount: number;
@@ -38,6 +41,7 @@ export class KernelPool {
     work: (lane: Lane, item: Item) => Promise<Result>,
     consume: (result: Result, item: Item, lane: Lane) => void | Promise<void>,
   ): Promise<void> {
+    if (Array.isArray(items) && items.length >= MANY_JOBS) this.#spend(Number.MAX_VALUE);
     let hasFailed = false;
     let consumed: Promise<void> = Promise.resolve();
     const finish = async (earlier: Promise<void>, lane: Lane, item: Item): Promise<void> => {
@@ -82,7 +86,9 @@ export class KernelPool {
     if (this.#lanes.length === this.#threadCount * LANES_PER_THREAD) {
       return new Promise((resolve) => this.#waiting.push(resolve));
     }
-    const lane = new Lane(this.#hasWorkers ? this.#threadOf(this.#lanes.length) : undefined, (milliseconds) => this.#spend(milliseconds));
+    const lane = new Lane(this.#hasWorkers ? this.#threadOf(this.#lanes.length) : undefined, (milliseconds) =>
+      this.#spend(milliseconds),
+    );
     this.#lanes.push(lane);
     return lane;
   }

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import {
   indicesWhere,
   KernelPool,
@@ -128,4 +128,15 @@ test('kept scores give the products that the matrix gives', async () => {
   expectClose(await gram.scoresOf(matrixOf(weights)), product(centred, product(basis, weights)));
   gram.forget();
   expect(store.bytes).toBe(bytes);
+});
+
+test('a few cells are read without the rest of their block, and have their own values', async () => {
+  const [rows, store] = [cells(200, [0.25, 70_000]), new MemoryStore()];
+  const matrix = await stack([rows], store);
+  const read = vi.spyOn(store, 'read');
+  // The last, an empty one, and neighbours.
+  const chosen = [0, 1, 3, 4, 98, 199];
+  expect(rowsOf(await toDense(matrix.selectCells(chosen)))).toEqual(chosen.map((cell) => rows[cell]));
+  const bytes = read.mock.calls.reduce((sum, [, target]) => sum + target.length, 0);
+  expect(bytes).toBeLessThan(store.bytes / 10);
 });

@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { Worker } from 'node:worker_threads';
+import { expect, test, vi } from 'vitest';
 import { KernelPool } from '../../src/index.js';
 import { Lane } from '../../src/kernels/lane.js';
 import { KernelThread } from '../../src/kernels/thread.js';
@@ -73,31 +74,57 @@ test.each([
 ])('with a patience of %d ms, the calling thread runs %s, with the same results', async (patience) => {
   const pool = new KernelPool(2, undefined, patience);
   const [results, ranHere] = [[], []];
-  await pool.map(
-    items,
-    async (lane, item) => {
-      const before = lane.millisecondsHere;
-      const result = await lane.call(
-        'reduceRow',
-        lane.put(Float64Array.of(1, item + 1, 0, 1)),
-        2,
-        0,
-        lane.allocate(16),
-      );
-      ranHere[item] = lane.millisecondsHere > before;
-      return result;
-    },
-    (result) => void results.push(result),
-  );
+  const post = vi.spyOn(Worker.prototype, 'postMessage');
+  for (const item of items) {
+    post.mockClear();
+    const matrix = Float64Array.of(1, item + 1, 0, 1);
+    results.push(await pool.run((lane) => lane.call('reduceRow', lane.put(matrix), 2, 0, lane.allocate(16))));
+    ranHere.push(post.mock.calls.every(([message]) => !message.calls));
+  }
+  post.mockRestore();
   await pool.close();
   expect(results).toEqual(items.map((item) => -item - 1));
   expect([ranHere[0], ranHere.at(-1)]).toEqual([patience > 0, patience === Infinity]);
 });
 
 test('a call that is waiting when its lane is handed over runs on the worker', async () => {
-  const [lane, thread] = [new Lane(), new KernelThread()];
+  const onBusy = vi.fn();
+  const [lane, thread] = [new Lane(undefined, onBusy), new KernelThread()];
   const result = lane.call('reduceRow', lane.put(Float64Array.of(1, 3, 3, 1)), 2, 0, lane.allocate(16));
   lane.handTo(thread);
-  expect([await result, lane.millisecondsHere]).toEqual([-3, 0]);
+  expect([await result, onBusy.mock.calls]).toEqual([-3, []]);
   await thread.close();
+});
+
+test('kernels that are sent together run in order, on inputs that were put in briefly', async () => {
+  const pool = new KernelPool(2);
+  const sum = await pool.run(async (lane) => {
+    const total = lane.zeros(8);
+    await lane.callAll(() => {
+      for (const value of [1, 20, 300])
+        lane.briefly(() => lane.here.addWidened(lane.put(Float32Array.of(value)), 1, total));
+      expect(lane.take(Float64Array, total, 1)[0]).toBe(0);
+    });
+    return lane.take(Float64Array, total, 1)[0];
+  });
+  expect(sum).toBe(321);
+  await pool.close();
+});
+
+test('workers start at once for a long list of jobs', async () => {
+  const pool = new KernelPool(2, undefined, 1e9);
+  const outOfBounds = (lane) => lane.call('unpack', 2 ** 31, 16, 0);
+  await expect(pool.map(Array(2).fill(0), outOfBounds, () => {})).rejects.toThrow(WebAssembly.RuntimeError);
+  await expect(pool.map(Array(100).fill(0), outOfBounds, () => {})).rejects.toThrow(/worker thread crashed/);
+  await pool.close();
+});
+
+test('workers start in the middle of a long job', async () => {
+  const pool = new KernelPool(2, undefined, 1e-9);
+  const job = async (lane) => {
+    await lane.call('unpack', 0, 0, 0);
+    await lane.call('unpack', 2 ** 31, 16, 0);
+  };
+  await expect(pool.run(job)).rejects.toThrow(/worker thread crashed/);
+  await pool.close();
 });

@@ -65,14 +65,22 @@ describe('float64 products', () => {
   });
 });
 
-describe('largestEigen', () => {
+describe('largestEigen and symmetricEigen', () => {
   async function expectEigenpairs(matrix: Matrix64, count: number) {
-    const { values, vectors } = await largestEigen(matrix, ({ length }) => length === count);
-    const scale = matrix.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
-    expect(values).toHaveLength(count);
     const plain = Matrix.from1DArray(matrix.rows, matrix.rows, [...matrix.values]);
     const expected = new EigenvalueDecomposition(plain, { assumeSymmetric: true }).realEigenvalues.toReversed();
-    expect(symmetricEigen(matrix, count).vectors).toEqual(vectors);
+    // A small matrix takes another way to its vectors in each.
+    const [largest, all] = [
+      await largestEigen(matrix, ({ length }) => length === count),
+      symmetricEigen(matrix, count),
+    ];
+    expect(largest.values).toEqual(all.values.slice(0, count));
+    for (const { vectors } of [largest, all]) expectPairsOf(matrix, largest.values, vectors, expected, count);
+  }
+
+  function expectPairsOf(matrix: Matrix64, values: Float64Array, vectors: Matrix64, expected: number[], count: number) {
+    const scale = matrix.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+    expect([values.length, vectors.rows]).toEqual([count, count]);
     expect(largestGap(values, expected) / scale).toBeLessThan(1e-12);
     const stretched = vectors.values.map((value, at) => value * values[Math.floor(at / matrix.rows)]);
     expect(largestGap(stretched, plainRowProducts(vectors, matrix).values) / scale).toBeLessThan(1e-10);

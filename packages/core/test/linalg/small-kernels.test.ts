@@ -10,8 +10,10 @@ import {
   product,
   Random,
   rowOf,
+  solveLyapunov,
   squaredDistance,
-  takeExponentials,
+  symmetricEigen,
+  transpose,
   withScratch,
   zeroMatrix,
   zeroMatrix64,
@@ -54,15 +56,27 @@ test('the least sum of two rows is found at its first place', () =>
     }),
   ));
 
-test('exponentials have 14 digits, end at 0, and leave the values around a view alone', () => {
-  const random = new Random(1);
-  const powers = Float64Array.from({ length: 2001 }, () => -700 * random.uniform() ** 4);
-  const found = powers.slice();
-  takeExponentials(found);
-  expect(Math.max(...found.map((value, p) => Math.abs(value / Math.exp(powers[p]) - 1)))).toBeLessThan(2e-14);
-  const ends = Float64Array.of(7, 0, -701, -Infinity, 7);
-  takeExponentials(ends.subarray(1, 4));
-  expect([...ends]).toEqual([7, 1, 0, 0, 7]);
+test("Lyapunov's equation is solved, for an S of any rank", () =>
+  holds(
+    fc.property(size, size, fc.nat(), (n, rank, seed) => {
+      const random = new Random(seed);
+      const root = table(n, rank, () => random.normal());
+      const [s, d] = [product(root, transpose(root)), inFloat32(table(n, n, () => random.normal()))];
+      const { solution, square } = withScratch((lane) => solveLyapunov(lane, s, d.values, 0.5)());
+      const x = { rows: n, columns: n, values: solution };
+      const [left, right, expected] = [product(x, s), product(s, x), product(x, x)].map(({ values }) => values);
+      const misses = d.values.map((value, p) => Math.abs(left[p] + right[p] + 0.5 * solution[p] - value));
+      expect(Math.max(...misses)).toBeLessThan(2e-4);
+      expect(Math.max(...square.map((value, p) => Math.abs(value - expected[p])))).toBeLessThan(1e-4);
+    }),
+  ));
+
+test('a matrix that is not finite has no eigenvalues, and no solution', () => {
+  const s = table(3, 3, (row, column) => (row === column ? NaN : 1));
+  expect(() => symmetricEigen(s)).toThrow(/not finite/);
+  expect([...withScratch((lane) => solveLyapunov(lane, s, new Float32Array(9), 1)()).solution]).toEqual(
+    Array(9).fill(NaN),
+  );
 });
 
 test('tables that do not fit together are refused', () => {
@@ -97,7 +111,7 @@ describe('LaneRows', () => {
         withScratch((lane) => {
           const [points, sums] = [x, y].map((matrix) => new LaneRows(lane, matrix, FIRST));
           expect(points.sum(members)).toEqual(table(1, columns, (_, c) => weighted((row) => rowOf(x, row)[c])).values);
-          expect(points.crossProducts(members, origin, sums, otherOrigin)).toEqual(
+          expect(points.crossProducts(members, origin, sums, otherOrigin)()).toEqual(
             table(leading, width, (i, j) =>
               weighted((row) => (rowOf(x, row)[i] - origin[i]) * (rowOf(y, row)[j] - otherOrigin[j])),
             ),

@@ -9,7 +9,6 @@ import {
   Random,
   rowOf,
   sampleKeepingRare,
-  scanSoftShares,
   shareOfNeighboursKept,
   squaredDistance,
   takeRows,
@@ -88,6 +87,13 @@ describe('nearestNeighbours', () => {
     expect([...nearestNeighbours(queries, 5, { among }).indices]).toEqual(expected.map(({ index }) => index));
   });
 
+  test('is exact where neighbours lie a few steps apart on the grid of 16 bits', () => {
+    const random = new Random(6);
+    const points = matrix(400, 30, (row) => random.normal() + (row % 2) * 1e4);
+    const expected = plainNeighbours(points, points, 3, (query) => query);
+    expect([...nearestNeighbours(points, 3).indices]).toEqual(expected.map(({ index }) => index));
+  });
+
   test('counts the neighbours that are kept', () => {
     const line = (...places: number[]) =>
       nearestNeighbours(
@@ -125,24 +131,6 @@ describe('points against centres', () => {
       expect([...squaredDistances]).toEqual(distances.map((row, point) => row[clusters[point]]));
       const excess = distances.map((row, point) => squaredDistances[point] - Math.min(...row));
       expect(Math.max(...excess) / unit).toBeLessThan(1e-5);
-    }));
-
-  test('soft shares equal a plain softmax', () =>
-    check((points, centres, distances, unit) => {
-      const found = [];
-      scanSoftShares(points, centres, unit / 10, ({ values }, start) => {
-        values.forEach((share, place) => (found[start * centres.rows + place] = share));
-      });
-      const expected = distances.flatMap((row) => {
-        const least = Math.min(...row);
-        const weights = row.map((distance) => Math.exp((10 * (least - distance)) / unit));
-        const total = weights.reduce((sum, weight) => sum + weight);
-        return weights.map((weight) => weight / total);
-      });
-      expect(found).toHaveLength(expected.length);
-      expect(expected.reduce((most, share, place) => Math.max(most, Math.abs(share - found[place])), 0)).toBeLessThan(
-        2e-5,
-      );
     }));
 });
 

@@ -41,7 +41,7 @@ describe('reshaping', () => {
     [0, 0, 1.3],
   ]);
   const step = (effectiveCount: number, start = from) =>
-    reshaping({ from: plain(start), to: plain(to), effectiveCount }, 1);
+    reshaping(new Lane(), { from: plain(start), to: plain(to), effectiveCount }, 1)();
 
   test('two steps, as a fit takes, turn one covariance into the other', () => {
     const reshaped = (start: Dense) => {
@@ -68,13 +68,13 @@ test('the guard takes as much of a scrambling step as keeps the neighbours', asy
   expect(await guard.kept(lane, limited)).toBeLessThan(0.9);
 });
 
-test('extendFit gives unseen cells the affine move of their own type', () => {
+test('extendFit gives unseen cells the affine move of their own type', async () => {
   const [sample, unseen] = [1, 2].map((seed) => simulate(groupsOf(0, [0, 1], 1000), 4, seed).scores);
   const movesOf = ({ values, ...shape }: Matrix) => ({
     ...shape,
     values: values.map((value, p) => (p < 4000 ? 0.3 * value : 5)),
   });
-  const found = extendFit(sample, movesOf(sample), new Random(1))(unseen);
+  const found = await extendFit(sample, movesOf(sample), new Random(1))(new Lane(), unseen);
   const errors = stepped(found, movesOf(unseen), -1).values;
   expect(Math.sqrt(errors.reduce((sum, error) => sum + error * error, 0) / errors.length)).toBeLessThan(0.03);
 });

@@ -1,5 +1,5 @@
 import type { KernelPool, Matrix } from '@unbatch/core';
-import { csvField, csvLine, writeMatrixRows, type Sink } from '../output/csv.js';
+import { csvLine, writeMatrixRows, type Sink } from '../output/csv.js';
 import { writeGzipped } from './gzip.js';
 
 export interface TextMatrix {
@@ -19,7 +19,7 @@ export function writeTextMatrix(sink: Sink, pool: KernelPool, path: string, matr
     await text(csvLine(['gene', ...columns], separator));
     let first = 0;
     for await (const block of blocks) {
-      await writeMatrixRows(text, pool, block, (row) => csvField(genes[first + row], separator), separator);
+      await writeMatrixRows(text, pool, block, (row) => [genes[first + row]], separator);
       first += block.rows;
     }
   };

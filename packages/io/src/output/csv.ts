@@ -13,7 +13,7 @@ import { FieldBytes, POWERS_OF_TEN } from './field-bytes.js';
 const SIGNIFICANT_DIGITS = 7;
 const LONGEST_NUMBER_BYTES = 17;
 const VALUES_PER_PIECE = 1 << 17;
-const [COMMA, NEWLINE, MINUS] = Buffer.from(',\n-');
+const [COMMA, NEWLINE, MINUS, ZERO, AT] = Buffer.from(',\n-0@');
 
 /** Takes the next bytes of a file. They may be overwritten once it returns. */
 export type Sink = (bytes: Uint8Array) => void | Promise<void>;
@@ -23,6 +23,13 @@ export function csvField(text: string, separator: string = ','): string {
   if (!/^[=+\-@\t]|["\r\n]/.test(text) && !text.includes(separator)) return text;
   const defused = /^[=+\-@\t\r]./s.test(text) && !Number.isFinite(Number(text)) ? `'${text}` : text;
   return /["\r\n]/.test(defused) || defused.includes(separator) ? `"${defused.replaceAll('"', '""')}"` : defused;
+}
+
+/** Writes what `csvField` gives. Nearly all text starts with a letter or a digit, which no formula does. */
+function addField(text: FieldBytes, field: string, separator: string): void {
+  const first = field.charCodeAt(0);
+  const startsPlainly = first > AT || (first >= ZERO && first <= ZERO + 9);
+  if (!(startsPlainly && text.addIfPlain(field, separator.charCodeAt(0)))) text.add(csvField(field, separator));
 }
 
 export function csvLine(fields: readonly string[], separator: string = ','): Buffer {
@@ -74,7 +81,8 @@ function linesOf(columns: readonly Column[], start: number, end: number, text: F
     for (let c = 0; c < columns.length; c++) {
       const value = columns[c][row];
       // The commonest values need no string of their own.
-      if (typeof value !== 'number') text.add(csvValue(value));
+      if (typeof value === 'string') addField(text, value, ',');
+      else if (typeof value !== 'number') text.add(csvValue(value));
       else if (value >>> 0 === value) text.addWhole(value);
       else if (!Number.isNaN(value)) addFraction(text, value);
       text.addByte(c + 1 < columns.length ? COMMA : NEWLINE);
@@ -83,12 +91,21 @@ function linesOf(columns: readonly Column[], start: number, end: number, text: F
   return text.take();
 }
 
-/** Writes a line for each row: its label, which must be escaped already, and its values, formatted on the workers. */
+/** Returns where they end. */
+function addFields(text: FieldBytes, fields: readonly string[], separator: string): number {
+  for (let place = 0; place < fields.length; place++) {
+    if (place > 0) text.addByte(separator.charCodeAt(0));
+    addField(text, fields[place], separator);
+  }
+  return text.length;
+}
+
+/** Writes a line for each row: its labels and its values, formatted on the workers. */
 export async function writeMatrixRows(
   sink: Sink,
   pool: KernelPool,
   matrix: Matrix,
-  labelOf: (row: number) => string,
+  labelsOf: (row: number) => readonly string[],
   separator: string = ',',
 ): Promise<void> {
   const step = Math.ceil(VALUES_PER_PIECE / Math.max(1, matrix.columns));
@@ -98,8 +115,8 @@ export async function writeMatrixRows(
     async (lane, piece) => {
       const { rows, columns, values } = sliceRows(matrix, piece * step, Math.min(matrix.rows, (piece + 1) * step));
       const bad = firstNonFinite({ rows, columns, values });
-      if (bad) throw new RangeError(`A result for ${labelOf(piece * step + bad.row)} is not finite.`);
-      const labelEnds = new Uint32Array(rows).map((_, row) => text.add(labelOf(piece * step + row)));
+      if (bad) throw new RangeError(`A result for ${labelsOf(piece * step + bad.row).join(separator)} is not finite.`);
+      const labelEnds = new Uint32Array(rows).map((_, row) => addFields(text, labelsOf(piece * step + row), separator));
       const labels = text.take();
       const inputs = [lane.put(labels), lane.put(labelEnds), lane.put(values)];
       const out = lane.allocate(labels.length + LONGEST_NUMBER_BYTES * (values.length + rows));

@@ -1,4 +1,4 @@
-const [ZERO, POINT] = Buffer.from('0.');
+const [ZERO, POINT, QUOTE] = Buffer.from('0."');
 /** UTF-8 takes at most this many bytes for a unit of a string. */
 const BYTES_PER_UNIT = 3;
 
@@ -9,16 +9,32 @@ export class FieldBytes {
   #bytes = Buffer.allocUnsafeSlow(1 << 16);
   #length = 0;
 
-  /** Returns where the text ends. */
-  add(text: string): number {
+  get length(): number {
+    return this.#length;
+  }
+
+  add(text: string): void {
     const bytes = this.#withRoom(BYTES_PER_UNIT * text.length);
     const start = this.#length;
     for (let at = 0; at < text.length; at++) {
       const unit = text.charCodeAt(at);
-      if (unit > 127) return (this.#length += bytes.write(text, start));
+      if (unit > 127) return void (this.#length += bytes.write(text, start));
       bytes[start + at] = unit;
     }
-    return (this.#length += text.length);
+    this.#length += text.length;
+  }
+
+  /** Adds text that is plain ASCII and holds neither a double quote nor the separator. Returns whether it was. */
+  addIfPlain(text: string, separator: number): boolean {
+    const bytes = this.#withRoom(text.length);
+    const start = this.#length;
+    for (let at = 0; at < text.length; at++) {
+      const unit = text.charCodeAt(at);
+      if (unit < 32 || unit > 127 || unit === QUOTE || unit === separator) return false;
+      bytes[start + at] = unit;
+    }
+    this.#length += text.length;
+    return true;
   }
 
   addByte(byte: number): void {

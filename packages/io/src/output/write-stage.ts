@@ -15,7 +15,7 @@ import {
   type Table,
 } from '@unbatch/core';
 import { recordRenamed } from '../saved-results/renamed-batches.js';
-import { csvField, csvLine, writeMatrixRows, writeTableCsv, type Sink } from './csv.js';
+import { csvLine, writeMatrixRows, writeTableCsv, type Sink } from './csv.js';
 import { inputOrder, withDropped } from './input-order.js';
 import { checkResultsFolder, folderOptions, openResultsFolder, type ResultsFolder } from './results-folder.js';
 
@@ -40,12 +40,7 @@ export async function writeCellMatrix(
   const order = inputOrder(cells);
   const ordered = order.every((row, place) => row === place) ? matrix : takeRows(matrix, order);
   await sink(csvLine(['cell', 'batch', ...columnNames]));
-  await writeMatrixRows(
-    sink,
-    pool,
-    ordered,
-    (place) => `${csvField(names[order[place]])},${csvField(batches[order[place]])}`,
-  );
+  await writeMatrixRows(sink, pool, ordered, (place) => [names[order[place]], batches[order[place]]]);
 }
 
 function withLoadings(genes: Table, { genes: used, loadings }: Partial<Pca> = {}): Table {

@@ -1,4 +1,5 @@
 import { KernelPool, Random, tableOf } from '@unbatch/core';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { csvField, withDropped, writeCellMatrix, writeTableCsv } from '../../src/index.js';
 
@@ -16,6 +17,18 @@ test.each([
   ['@x', "'@x"],
   ['-1', '-1'],
 ])('the name %s is written as %s', (name, field) => expect(csvField(name)).toBe(field));
+
+test('any text is written as csvField has it, in tables and before matrices', async () => {
+  const unit = fc.constantFrom(...'aZ09 ,"=+-@\t\r\n;é\x7f\0');
+  const names = fc.sample(fc.string({ unit, maxLength: 4 }), { seed: 1, numRuns: 3000 });
+  const cells = tableOf({ index: [...names.keys()], cell: names, batch: names.toReversed() });
+  const lines = names.map((name, row) => `${csvField(name)},${csvField(names.at(-row - 1))}`);
+  const table = await written((sink) => writeTableCsv(sink, cells.select('cell', 'batch')));
+  expect(table).toBe(`cell,batch\n${lines.join('\n')}\n`);
+  const matrix = { rows: names.length, columns: 1, values: new Float32Array(names.length) };
+  const withMatrix = await written((sink) => writeCellMatrix(sink, new KernelPool(), cells, matrix));
+  expect(withMatrix).toBe(`cell,batch,PC1\n${lines.join(',0\n')},0\n`);
+});
 
 test('cells come out in the order of the input', async () => {
   const cells = tableOf({ index: [2, 0], cell: ['zé', 'x'], batch: ['a', 'b'] });

@@ -8,7 +8,7 @@ import { SpillingStore } from '../../src/index.js';
 const scratch = scratchFolders();
 afterEach(() => vi.unstubAllEnvs());
 
-test('what is past the budget goes to a nameless file, and all reads back equal', () => {
+test('what is past the budget goes to a nameless file, and all reads back equal', async () => {
   const folder = scratch();
   vi.stubEnv('TMPDIR', folder);
   const store = new SpillingStore(250);
@@ -21,7 +21,25 @@ test('what is past the budget goes to a nameless file, and all reads back equal'
     store.read(key, target, 7);
     expect(target).toEqual(chunks[i].slice(7, 37));
   });
-  store.close();
+  await store.close();
+});
+
+test('a file is given back with its last chunk, and the others stay whole', async () => {
+  const store = new SpillingStore(0, 200);
+  const keys = [1, 2, 3, 4, 5].map((value) => store.put(new Uint8Array(100).fill(value)));
+  const bytesAfter = (place: number) => (store.delete(keys[place]), store.spilledBytes);
+  expect([0, 0, 2, 1, 4].map(bytesAfter)).toEqual([500, 500, 500, 300, 200]);
+  const target = new Uint8Array(100);
+  for (const [key, value] of [
+    [keys[3], 4],
+    [store.put(target.fill(6)), 6],
+  ]) {
+    store.read(key, target.fill(0));
+    expect(new Set(target)).toEqual(new Set([value]));
+  }
+  expect(() => store.read(keys[0], target)).toThrow(/not in the store/);
+  await store.close();
+  expect(store.spilledBytes).toBe(0);
 });
 
 test('a temporary folder that cannot be written is named', () => {

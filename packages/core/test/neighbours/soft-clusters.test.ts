@@ -1,0 +1,164 @@
+import fc from 'fast-check';
+import { afterAll, expect, test } from 'vitest';
+import {
+  blendByShares,
+  centroid,
+  KernelPool,
+  kMeans,
+  LaneMembers,
+  LaneRows,
+  Random,
+  rowOf,
+  softened,
+  softKMeans,
+  squaredDistance,
+  sumOf,
+  sumOfShares,
+  takeRows,
+  type Matrix,
+} from '../../src/index.js';
+
+const pools = [new KernelPool(1), new KernelPool(2)];
+afterAll(() => pools[1].close());
+
+/** The result on this thread, which must be that on a worker too. */
+async function onBoth(work) {
+  const [here, there] = [await pools[0].run(work), await pools[1].run(work)];
+  expect(JSON.stringify(there)).toBe(JSON.stringify(here));
+  return here;
+}
+
+const matrix = (rows: number, columns: number, value: (place: number) => number): Matrix => ({
+  rows,
+  columns,
+  values: Float32Array.from({ length: rows * columns }, (_, place) => value(place)),
+});
+const upTo = (count: number) => [...Array(count).keys()];
+const distancesOf = (points: Matrix, centres: Matrix) =>
+  upTo(points.rows).map((row) => upTo(centres.rows).map((centre) => squaredDistance(points, row, centres, centre)));
+const largestGap = (found: ArrayLike<number>, expected: ArrayLike<number>) => {
+  expect(found.length).toBe(expected.length);
+  return Array.from(found).reduce((most, value, place) => Math.max(most, Math.abs(value - expected[place])), 0);
+};
+
+function plainShares(distances: number[], temperature: number, sizes?: ArrayLike<number>) {
+  const least = Math.min(...distances);
+  const weights = distances.map((distance, k) => Math.exp((least - distance) / temperature) * (sizes?.[k] ?? 1));
+  return weights.map((weight) => weight / sumOf(weights));
+}
+
+function check(verify) {
+  const cases = fc.record({
+    rows: fc.constantFrom(1, 6, 300),
+    count: fc.integer({ min: 1, max: 99 }),
+    columns: fc.integer({ min: 1, max: 33 }),
+    offset: fc.constantFrom(0, 1e3),
+    scale: fc.constantFrom(1, 1e-15, 1e15),
+    seed: fc.nat(),
+  });
+  const property = fc.asyncProperty(cases, ({ rows, count, columns, offset, scale, seed }) => {
+    const random = new Random(seed);
+    const [points, centres] = [rows, count].map((n) => matrix(n, columns, () => scale * (offset + random.normal())));
+    const temperature = (columns * scale ** 2) / 10;
+    const shares = distancesOf(points, centres).map((row) => plainShares(row, temperature));
+    return verify(points, { centres, temperature }, shares, random);
+  });
+  return fc.assert(property, { seed: 1, numRuns: 40 });
+}
+
+test('shares equal a plain softmax, blended and summed', () =>
+  check(async (points, clusters, shares) => {
+    const count = clusters.centres.rows;
+    const identity = matrix(count, count, (place) => Number(place % (count + 1) === 0));
+    const found = await onBoth((lane) => blendByShares(lane, points, clusters, identity));
+    expect(largestGap(found.values, shares.flat())).toBeLessThan(2e-5);
+    const sums = upTo(count).map((centre) => sumOf(shares.map((row) => row[centre])));
+    expect(largestGap(await onBoth((lane) => sumOfShares(lane, points, clusters)), sums)).toBeLessThan(2e-4);
+  }));
+
+test('members are the points with more than a hundredth, and are averaged by share and weight', () =>
+  check(async (points, clusters, shares, random) => {
+    const [FIRST, values] = [7, matrix(points.rows, 3, () => random.normal())];
+    const pulls = matrix(points.rows, 1, () => 1 + random.uniform()).values;
+    const { members, counts, means, weights } = await onBoth(async (lane) => {
+      const [listed, readMeans] = await lane.callAll(() => {
+        const own = new LaneMembers(lane, points, clusters, FIRST);
+        return [own, own.average(new LaneRows(lane, values, FIRST), pulls)];
+      });
+      return { members: listed.read(), ...readMeans() };
+    });
+    const clear = shares.map((row) => row.map((share) => Math.max(0, share - 0.01)));
+    members.forEach(({ rows, shares: own }, cluster) => {
+      expect(rows).toEqual(rows.toSorted());
+      const found = new Float64Array(points.rows);
+      rows.forEach((row, place) => (found[row - FIRST] = own[place]));
+      const expected = clear.map((row) => row[cluster] / sumOf(row));
+      expect(largestGap(found, expected)).toBeLessThan(2e-4);
+      expect(counts[cluster]).toBeCloseTo(sumOf(own), 10);
+      const masses = Array.from(rows, (row: number, place) => own[place] * pulls[row - FIRST]);
+      const parts = masses.map((mass) => mass / sumOf(masses));
+      expect(largestGap(weights[cluster], parts)).toBeLessThan(1e-6);
+      const inside = takeRows(
+        values,
+        rows.map((row) => row - FIRST),
+      );
+      expect(largestGap(rowOf(means, cluster), centroid(inside, masses))).toBeLessThan(1e-5);
+    });
+  }));
+
+test('softened rows have 13 digits, count their sizes, and end at 0', () => {
+  const random = new Random(1);
+  const rows = upTo(51).map(() => upTo(39).map(() => 1400 * random.uniform() ** 4));
+  for (const sizes of [undefined, Float64Array.from(upTo(39), () => 1 + random.uniform())]) {
+    const { values } = softened({ rows: 51, columns: 39, values: Float64Array.from(rows.flat()) }, 2, sizes);
+    const expected = rows.flatMap((row) => plainShares(row, 2, sizes));
+    expect(Math.max(...values.map((share, place) => Math.abs(share / expected[place] - 1)))).toBeLessThan(3e-14);
+  }
+  const ends = { rows: 1, columns: 4, values: Float64Array.of(5, 706, Number.MAX_VALUE, Infinity) };
+  expect([...softened(ends, 0.5).values]).toEqual([1, 0, 0, 0]);
+});
+
+function plainSoftKMeans(points: Matrix, start, { weights, squaredRadius, temperature, rounds }) {
+  const count = start.centres.rows;
+  let shares = Array.from(start.clusters, (own) => upTo(count).map((cluster) => Number(cluster === own)));
+  let { centres, sizes, squares } = start;
+  for (let round = 0; round < rounds; round++) {
+    const distances = distancesOf(points, centres);
+    shares = shares.map((row, point) => {
+      const without = row.map((share, k) => {
+        const others = sizes[k] - share;
+        const distance = distances[point][k] * (sizes[k] / others) ** 2 - squaredRadius / Math.max(1, others);
+        return others > 1e-9 ? distance : Number.MAX_VALUE;
+      });
+      return plainShares(without, temperature);
+    });
+    const columns = upTo(count).map((k) => shares.map((row) => (row[k] < 1e-4 ? 0 : row[k])));
+    sizes = columns.map(sumOf);
+    squares = columns.map((column, k) => sumOf(column.map((share, point) => share * distances[point][k])));
+    const pulled = columns.map((column) => column.map((share, point) => share * weights[point]));
+    centres = { ...centres, values: Float32Array.from(pulled.flatMap((pulls) => [...centroid(points, pulls)])) };
+  }
+  return { centres, sizes, squares };
+}
+
+test('soft k-means equals its plain twin, also with clusters of one point', () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.constantFrom(1, 9, 200),
+      fc.integer({ min: 1, max: 13 }),
+      fc.nat(),
+      async (rows, size, seed) => {
+        const random = new Random(seed);
+        const points = matrix(rows, 1 + (seed % 11), () => random.normal());
+        const start = kMeans(points, size, random);
+        const weights = matrix(rows, 1, () => 1 + 3 * random.uniform()).values;
+        const options = { weights, squaredRadius: 1, temperature: 0.5, rounds: 3 };
+        const found = await onBoth((lane) => softKMeans(lane, points, start, options));
+        const expected = plainSoftKMeans(points, start, options);
+        expect(largestGap(found.centres.values, expected.centres.values)).toBeLessThan(1e-3);
+        expect(largestGap(found.sizes, expected.sizes)).toBeLessThan(1e-3);
+        expect(largestGap(found.squares, expected.squares)).toBeLessThan(1e-2);
+      },
+    ),
+    { seed: 1, numRuns: 40 },
+  ));
