@@ -70,6 +70,12 @@ export function takeRows<Values extends FloatArray>(matrix: Matrix<Values>, rows
   return taken;
 }
 
+export function scaleColumns({ columns, values }: Matrix<FloatArray>, factors: Float64Array): void {
+  for (let start = 0; start < values.length; start += columns) {
+    for (let c = 0; c < columns; c++) values[start + c] *= factors[c];
+  }
+}
+
 /** Rows are turned this many at a time, so that both reads and writes stay within cached lines. */
 const TRANSPOSE_ROWS = 16;
 

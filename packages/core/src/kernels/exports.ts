@@ -50,9 +50,6 @@ export type KernelName =
   | 'solveLyapunov'
   | 'formatRows';
 
-/** A kernel and its arguments. */
-export type Call = readonly [name: KernelName, args: number[]];
-
 export type Kernels = Record<KernelName, (...args: number[]) => number>;
 
 let compiled: WebAssembly.Module | undefined;

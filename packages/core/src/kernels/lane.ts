@@ -1,4 +1,5 @@
-import { kernelModule, type Call, type KernelName, type Kernels } from './exports.js';
+import { addCall, recorderOf, type Calls } from './calls.js';
+import { kernelModule, type KernelName, type Kernels } from './exports.js';
 import type { KernelThread } from './thread.js';
 
 const PAGE = 1 << 16;
@@ -29,9 +30,10 @@ export class Lane {
   readonly #onBusy?: (milliseconds: number) => void;
   readonly #memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
   readonly #kernels: Kernels;
-  #remote?: (calls: readonly Call[]) => Promise<number>;
-  /** While `callAll` listens: what stands in for the kernels. */
+  #remote?: (calls: Calls) => Promise<number>;
+  readonly #recorded: Calls = [];
   #recorder?: Kernels;
+  #isRecording = false;
   #top = PAGE;
   /** Asking the memory for its buffer takes as long as a short copy. */
   #buffer = this.#memory.buffer;
@@ -49,7 +51,7 @@ export class Lane {
 
   /** The kernels on the calling thread, for work too small to send away. */
   get here(): Kernels {
-    return this.#recorder ?? this.#kernels;
+    return this.#isRecording ? (this.#recorder ??= recorderOf(this.#kernels, this.#recorded)) : this.#kernels;
   }
 
   /** From now on, `call` runs its kernels there. None may still run here: the worker resets their tables as it joins. */
@@ -69,7 +71,7 @@ export class Lane {
       return work(this);
     } finally {
       // Recorded kernels have yet to read it.
-      if (!this.#recorder) this.#top = top;
+      if (!this.#isRecording) this.#top = top;
     }
   }
 
@@ -143,7 +145,7 @@ export class Lane {
   async call(name: KernelName, ...args: number[]): Promise<number> {
     // Lets signals and progress through between jobs. The lane may be handed over meanwhile.
     if (!this.#remote) await new Promise(setImmediate);
-    return this.#remote ? this.#remote([[name, args]]) : this.#timed(() => this.#kernels[name](...args));
+    return this.#remote ? this.#remote(addCall([], name, args)) : this.#timed(() => this.#kernels[name](...args));
   }
 
   /**
@@ -153,19 +155,15 @@ export class Lane {
   async callAll<Result>(work: () => Result): Promise<Result> {
     if (!this.#remote) await new Promise(setImmediate);
     if (!this.#remote) return this.#timed(work);
-    const calls: Call[] = [];
-    const record =
-      (_: Kernels, name: KernelName) =>
-      (...args: number[]) =>
-        void calls.push([name, args]);
-    this.#recorder = new Proxy({} as Kernels, { get: record });
+    this.#recorded.length = 0;
+    this.#isRecording = true;
     let result: Result;
     try {
       result = work();
     } finally {
-      this.#recorder = undefined;
+      this.#isRecording = false;
     }
-    await this.#remote(calls);
+    await this.#remote(this.#recorded);
     return result;
   }
 

@@ -1,5 +1,5 @@
-import { inFloat32, sliceRows, transpose, zeroMatrix, zeroMatrix64, type Matrix } from '../matrix.js';
-import { squaredLength, stackRows } from '../neighbours/geometry.js';
+import { inFloat32, scaleColumns, sliceRows, transpose, zeroMatrix, zeroMatrix64, type Matrix } from '../matrix.js';
+import { stackRows } from '../neighbours/geometry.js';
 import type { Random } from '../random.js';
 import { multiply, multiplyTransposed } from './product32.js';
 import { symmetricEigen, type Eigen } from './symmetric-eigen.js';
@@ -52,12 +52,12 @@ export async function leadingEigen(
   const room = zeroMatrix(mostRows, size);
   let basis = sliceRows(room, 0, 0);
   let projected = zeroMatrix64(0, 0);
-  let candidates = start ?? zeroMatrix(0, size);
+  let candidates = start ? transpose(start) : zeroMatrix(size, 0);
   // Of all steps so far, until the operator shows that it has no cheaper way to `projected`.
   let images: Matrix[] | undefined = [];
   let earlier: Float64Array = new Float64Array(0);
   for (let steps = 1; ; steps++) {
-    const [known, end] = [basis.rows, Math.min(mostRows, basis.rows + Math.max(blockSize, candidates.rows))];
+    const [known, end] = [basis.rows, Math.min(mostRows, basis.rows + Math.max(blockSize, candidates.columns))];
     basis = sliceRows(room, 0, end);
     fillBasis(basis, known, candidates, random);
     const block = transpose(sliceRows(basis, known, end));
@@ -69,7 +69,7 @@ export async function leadingEigen(
     // The operator is symmetric, so the earlier images give the border above the block's own square.
     const edge =
       images && begun.projected
-        ? [...images.map((before) => multiply(before, block)), inFloat32(begun.projected)].reduce(stackRows)
+        ? [...images.map((before) => multiplyTransposed(before, block)), inFloat32(begun.projected)].reduce(stackRows)
         : multiply(basis, (image = await imageOf()));
     projected = border(projected, edge);
     onStep?.(steps);
@@ -83,7 +83,7 @@ export async function leadingEigen(
       }
       earlier = values;
     }
-    candidates = transpose(image ?? (await imageOf()));
+    candidates = image ?? (await imageOf());
     images?.push(candidates);
   }
 }
@@ -102,39 +102,49 @@ function border(inner: Matrix<Float64Array>, { rows: n, columns: added, values }
   return grown;
 }
 
-/** Fills the rows from `filled` on with orthonormal vectors: what is new in the candidates, then random directions. */
+/** Fills the rows from `filled` on with orthonormal vectors: what is new in the candidates' columns, then random directions. */
 function fillBasis(basis: Matrix, filled: number, candidates: Matrix, random: Random): void {
   for (;;) {
     const known = sliceRows(basis, 0, filled);
     // The second round removes what rounding left in the first.
-    const fresh = orthonormalRest(known, orthonormalRest(known, candidates));
+    const fresh = transpose(orthonormalRest(known, orthonormalRest(known, withUnitColumns(candidates))));
     const taken = sliceRows(fresh, 0, Math.min(fresh.rows, basis.rows - filled));
     basis.values.set(taken.values, filled * basis.columns);
     if ((filled += taken.rows) === basis.rows) return;
-    candidates = zeroMatrix(basis.rows - filled, basis.columns);
-    for (let i = 0; i < candidates.values.length; i++) candidates.values[i] = random.uniform() - 0.5;
+    const drawn = zeroMatrix(basis.rows - filled, basis.columns);
+    for (let i = 0; i < drawn.values.length; i++) drawn.values[i] = random.uniform() - 0.5;
+    candidates = transpose(drawn);
   }
 }
 
-/** An orthonormal basis, through their small Gram matrix, of the part of `vectors` that lies outside `known`. */
+/**
+ * An orthonormal basis, through their small Gram matrix, of the part of some unit vectors that lies outside the rows of
+ * `known`. Both are in columns, and the vectors are overwritten.
+ */
 function orthonormalRest(known: Matrix, vectors: Matrix): Matrix {
-  if (vectors.rows === 0) return vectors;
-  const rest = withUnitRows(vectors);
-  const inside = multiplyTransposed(multiply(known, transpose(rest)), known).values;
-  for (let p = 0; p < inside.length; p++) rest.values[p] -= inside[p];
-  const gram = multiply(rest, transpose(rest));
-  const eigen = symmetricEigen({ ...gram, values: Float64Array.from(gram.values) });
-  const rank = eigen.values.filter((value) => value > RESOLUTION * Math.max(eigen.values[0], 1e-3)).length;
-  if (rank === 0) return zeroMatrix(0, vectors.columns);
-  return withUnitRows(multiply(leadingVectors(eigen, rank), rest));
+  if (vectors.columns === 0) return vectors;
+  const [rest, inside] = [vectors.values, multiplyTransposed(known, multiply(known, vectors)).values];
+  for (let p = 0; p < inside.length; p++) rest[p] -= inside[p];
+  const gram = multiplyTransposed(vectors, vectors);
+  const eigen = symmetricEigen({ ...gram, values: new Float64Array(gram.values) });
+  const squares = eigen.values.filter((value) => value > RESOLUTION * Math.max(eigen.values[0], 1e-3));
+  const turn = transpose(leadingVectors(eigen, squares.length));
+  scaleColumns(
+    turn,
+    squares.map((square) => 1 / Math.sqrt(square)),
+  );
+  return multiply(vectors, turn);
 }
 
-function withUnitRows({ rows, columns, values }: Matrix): Matrix {
-  const unit = zeroMatrix(rows, columns);
+function withUnitColumns({ rows, columns, values }: Matrix): Matrix {
+  const squares = new Float64Array(columns);
   for (let start = 0; start < values.length; start += columns) {
-    const squares = squaredLength(values.subarray(start, start + columns));
-    const scale = squares > 0 ? 1 / Math.sqrt(squares) : 0;
-    for (let i = start; i < start + columns; i++) unit.values[i] = values[i] * scale;
+    for (let c = 0; c < columns; c++) squares[c] += values[start + c] * values[start + c];
   }
+  const unit = { rows, columns, values: values.slice() };
+  scaleColumns(
+    unit,
+    squares.map((square) => (square > 0 ? 1 / Math.sqrt(square) : 0)),
+  );
   return unit;
 }

@@ -1,4 +1,4 @@
-import { columnOf, transpose, type FloatArray, type Matrix } from '../matrix.js';
+import { columnOf, scaleColumns, transpose, type FloatArray, type Matrix } from '../matrix.js';
 import { Random } from '../random.js';
 import { centredGramMultiply, PANEL_WIDTH, sparseMultiply } from '../sparse/products.js';
 import type { SparseMatrix } from '../sparse/sparse-matrix.js';
@@ -89,12 +89,6 @@ function startFromSample(matrix: SparseMatrix, components: number, seed: number)
     });
     return vectors;
   });
-}
-
-export function scaleColumns({ columns, values }: Matrix<FloatArray>, factors: Float64Array): void {
-  for (let start = 0; start < values.length; start += columns) {
-    for (let c = 0; c < columns; c++) values[start + c] *= factors[c];
-  }
 }
 
 /** A singular vector's sign is arbitrary. These make each column's extreme positive, whatever the seed. */

@@ -1,4 +1,4 @@
-import { sliceColumns, sliceRows, zeroMatrix, type Matrix } from '@unbatch/core';
+import { sliceRows, zeroMatrix, type Matrix } from '@unbatch/core';
 import { rowsIn, stackOf, type CellSample, type Stack } from './cell-sample.js';
 import { evidenceOf, takeCensus } from './census.js';
 import type { Fit } from './fit.js';
@@ -48,6 +48,20 @@ async function evidenceIn(fit: Fit, stack: Stack, squaredRadius: number): Promis
   return evidence;
 }
 
+/** `after` less `before`, with the evidence as one more column. */
+function movesBetween(
+  { rows, columns, values: before }: Matrix,
+  { values: after }: Matrix,
+  { values: evidence }: Matrix,
+): Matrix {
+  const values = new Float32Array(rows * (columns + 1));
+  for (let row = 0, p = 0, q = 0; row < rows; row++) {
+    for (let c = 0; c < columns; c++, p++) values[q++] = after[p] - before[p];
+    values[q++] = evidence[row];
+  }
+  return { rows, columns: columns + 1, values };
+}
+
 /** Aligns samples of the batches: populations first, then local shapes, then the batches within each pool. */
 export async function fitSamples(
   fit: Fit,
@@ -62,14 +76,14 @@ export async function fitSamples(
   const byPool = stackOf(poolSamples.map((sample, pool) => ({ ...sample, points: points[pool] })));
   const strengths = shapeStrengths(merges, fit.tuning);
   await matchShapes(fit, byPool, {
-    original: stackOf(poolSamples).points,
+    original: poolSamples.map((sample) => sample.points),
     reference: referencePool,
     strengths,
     squaredRadius,
   });
   const poolEvidence = await evidenceIn(fit, byPool, squaredRadius);
 
-  const [original, stack] = [stackOf(samples), stackOf(samples)];
+  const stack = stackOf(samples);
   const evidence = zeroMatrix(stack.points.rows, 1);
   const outcomes: (Outcome | undefined)[] = [];
   let row = 0;
@@ -85,9 +99,11 @@ export async function fitSamples(
   });
   const refined = pools.filter(({ length }) => length > 1).flat();
   if (refined.length > 0) await refineShifts(fit, stack, { refined, reference, squaredRadius });
-  if (design) await keepCondition(fit, stack, stepped(stack.points, original.points, -1), design, squaredRadius);
+  if (design)
+    await keepCondition(fit, stack, stepped(stack.points, stackOf(samples).points, -1), design, squaredRadius);
 
-  const moves = sliceColumns(stepped(stack.points, original.points, -1), 0, stack.points.columns + 1);
-  evidence.values.forEach((value, cell) => (moves.values[(cell + 1) * moves.columns - 1] = value));
-  return { moves: samples.map((_, batch) => rowsIn(stack, moves, batch)), outcomes };
+  const moves = samples.map((sample, batch) =>
+    movesBetween(sample.points, rowsIn(stack, stack.points, batch), rowsIn(stack, evidence, batch)),
+  );
+  return { moves, outcomes };
 }

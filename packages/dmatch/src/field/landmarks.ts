@@ -60,13 +60,14 @@ export async function findLandmarks(
 
 /** The points after the landmarks' `moves`, each by its shares in them. */
 export async function movedAlong(
-  { pool, tuning }: Fit,
+  { tuning }: Fit,
+  lane: Lane,
   { centres, squaredRadius }: Landmarks,
   moves: Matrix,
   points: Matrix,
 ): Promise<Matrix> {
   const clusters = { centres, temperature: tuning.landmarkSoftness * squaredRadius };
-  return stepped(points, await pool.run((lane) => blendByShares(lane, points, clusters, moves)));
+  return stepped(points, await blendByShares(lane, points, clusters, moves));
 }
 
 /** One landmark for each group of them. Groups without any are left out. */

@@ -43,18 +43,18 @@ async function movesOf(
     });
     regions.forEach((windows, region) => {
       const inside = joinedMembers(Array.from(windows, (window) => members[window]));
-      for (const { maps, size, shape } of inside.rows.length > 0 ? steps : []) {
+      if (inside.rows.length === 0) return;
+      const shift = new Float64Array(columns);
+      for (const { maps, size, shape } of steps) {
         const { mean, offset, growth, stretch } = maps.regions[region];
-        offsets.add(
-          inside,
-          offset.map((value, c) => shape * value - size * growth * mean[c]),
-        );
+        for (let c = 0; c < columns; c++) shift[c] += shape * offset[c] - size * growth * mean[c];
         for (let k = 0; k < inside.rows.length; k++)
           growths[inside.rows[k] - first] += size * growth * inside.shares[k];
         if (!stretch) continue;
         const shares = inside.shares.map((share) => shape * share);
         loose.addSloped({ rows: inside.rows, shares }, cells, mean.subarray(0, stretch.rows), stretch);
       }
+      offsets.add(inside, shift);
     });
   });
   const base = offsets.copy();
@@ -74,13 +74,13 @@ export async function matchShapes(
     reference,
     strengths,
     squaredRadius,
-  }: { original: Matrix; reference: number; strengths: readonly Shaping[]; squaredRadius: number },
+  }: { original: readonly Matrix[]; reference: number; strengths: readonly Shaping[]; squaredRadius: number },
 ): Promise<void> {
   const { random, tuning } = fit;
   if (!strengths.some(({ size }) => size > 0)) return;
   const moving = [...strengths.keys()].filter((batch) => batch !== reference && strengths[batch].size > 0);
   const backwards = { size: -strengths[reference].size, shape: -strengths[reference].shape };
-  const guards = moving.map((batch) => new StructureGuard(rowsIn(stack, original, batch), random));
+  const guards = moving.map((batch) => new StructureGuard(original[batch], random));
   for (let round = 0; round < tuning.shapeRounds; round++) {
     const layout = await layoutOf(fit, stack, squaredRadius);
     const stepOf = async (lane: Lane, batch: number): Promise<Step & Placed> => {

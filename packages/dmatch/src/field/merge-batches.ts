@@ -6,7 +6,7 @@ import type { Fit } from './fit.js';
 import { gainOf, withGain } from './gain.js';
 
 import { growMatch, sureEffectOf, type Effect, type Roughness } from './grow-match.js';
-import { findLandmarks, joinLandmarks, movedAlong } from './landmarks.js';
+import { findLandmarks, joinLandmarks, movedAlong, type Landmarks } from './landmarks.js';
 import { stepped } from './numbers.js';
 import { panelMeansOf, panelShift, type PanelMeans } from './panel-shift.js';
 import { sideOf, typeCount, type Side } from './populations.js';
@@ -107,6 +107,14 @@ export async function mergeBatches(fit: Fit, samples: readonly CellSample[], ref
   let { side: target, panelMeans: targetMeans } = batches[reference];
   let mergedCells = sizes[reference];
   const deferred = new Set<number>();
+  // Cells follow their landmarks only when they are needed, so that the workers can move many batches at once.
+  const unmoved: { batch: number; landmarks: Landmarks; moves: Matrix }[] = [];
+  const moveCells = (): Promise<void> =>
+    fit.pool.map(
+      unmoved.splice(0),
+      (lane, { batch, landmarks, moves }) => movedAlong(fit, lane, landmarks, moves, points[batch]),
+      (found, { batch }) => void (points[batch] = found),
+    );
 
   while (waiting.length > 0) {
     await fit.pause((0.5 * (samples.length - waiting.length)) / samples.length);
@@ -142,12 +150,16 @@ export async function mergeBatches(fit: Fit, samples: readonly CellSample[], ref
     if (!isLeftAlone) {
       moved.push(merge);
       if (isConfirmed) confirmed.push(Math.max(effect.size, sureSize));
-      points[batch] = await movedAlong(fit, landmarks, inFloat32(moves), points[batch]);
+      unmoved.push({ batch, landmarks, moves: inFloat32(moves) });
       landmarks = { ...landmarks, centres: stepped(landmarks.centres, inFloat32(moves)) };
     }
     target = sideOf(joinLandmarks(fit, target.landmarks, landmarks), tuning);
-    targetMeans = new Map([...panelMeansOf({ ...samples[batch], points: points[batch] }), ...targetMeans]);
+    if (next.panelMeans.size > 0) {
+      await moveCells();
+      targetMeans = new Map([...panelMeansOf({ ...samples[batch], points: points[batch] }), ...targetMeans]);
+    }
     mergedCells += sizes[batch];
   }
+  await moveCells();
   return { points, merges, squaredRadius: target.landmarks.squaredRadius };
 }

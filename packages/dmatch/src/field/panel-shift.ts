@@ -6,6 +6,7 @@ export type PanelMeans = ReadonlyMap<number, { readonly count: number; readonly 
 
 export function panelMeansOf({ points, weights, panelClusters }: CellSample): PanelMeans {
   const clusters = [...new Set(panelClusters)];
+  if (clusters.every((cluster) => cluster < 0)) return new Map();
   const places = panelClusters.map((cluster) => clusters.indexOf(cluster));
   const { means } = groupMeans(points, places, clusters.length, weights);
   const entries = clusters.map((cluster, place) => {

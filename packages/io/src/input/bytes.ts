@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { gunzip } from './inflate.js';
 import { LIMITS, mostExpanded } from './limits.js';
-import { takeBuffer } from './spent-buffers.js';
+import { BUFFER_BYTES, freeSpent, takeBuffer } from './spent-buffers.js';
 import { byHead, type ByteStream } from './streams.js';
 
 /** Hears of the bytes as they lie on disk, and of what had to be assumed about them. */
@@ -15,6 +15,8 @@ export interface FileWatcher {
   readonly onBytes?: (count: number) => void;
   readonly onFile?: (file: { path: string; bytes: number; sha256: string }) => void;
 }
+
+const SHORT_BYTES = BUFFER_BYTES / 4;
 
 async function* chunksOf(path: string): ByteStream {
   const file = await open(path);
@@ -28,7 +30,12 @@ async function* chunksOf(path: string): ByteStream {
         filled += bytesRead;
         isOver = bytesRead === 0;
       }
-      if (filled > 0) yield buffer.subarray(0, filled);
+      if (filled > 0 && filled < SHORT_BYTES) {
+        // Few readers of short files hand their buffers back.
+        const copy = Buffer.from(buffer.subarray(0, filled));
+        freeSpent(buffer);
+        yield copy;
+      } else if (filled > 0) yield buffer.subarray(0, filled);
     }
   } finally {
     await file.close();

@@ -1,15 +1,18 @@
 import { pipeline, Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
+import { constants, createGunzip } from 'node:zlib';
 import { gunzipInThread } from './inflate-thread.js';
 import { BUFFER_BYTES } from './spent-buffers.js';
 import { byHead, type ByteStream } from './streams.js';
 
 /** Smaller inputs are inflated before a thread would have started. */
 const LEAST_BYTES_FOR_THREAD = 2 * BUFFER_BYTES;
+const USUAL_EXPANSION = 4;
 
-async function* gunzipInStream(source: ByteStream): ByteStream {
+async function* gunzipInStream(source: ByteStream, storedBytes: number): ByteStream {
   // zlib is five times faster with large buffers than with its default of 16 kB.
-  const inflater = createGunzip({ chunkSize: BUFFER_BYTES });
+  const inflater = createGunzip({
+    chunkSize: Math.min(BUFFER_BYTES, constants.Z_DEFAULT_CHUNK + USUAL_EXPANSION * storedBytes),
+  });
   // A failure anywhere destroys the last stream, and so reaches its reader.
   yield* pipeline(Readable.from(source, { highWaterMark: 2 }), inflater, () => {}) as AsyncIterable<Buffer>;
 }
@@ -17,6 +20,6 @@ async function* gunzipInStream(source: ByteStream): ByteStream {
 /** Takes off one layer of gzip, which may have several members. Damage is thrown with zlib's `code`. */
 export function gunzip(source: ByteStream): ByteStream {
   return byHead(source, LEAST_BYTES_FOR_THREAD, (head, whole) =>
-    head.length >= LEAST_BYTES_FOR_THREAD ? gunzipInThread(whole) : gunzipInStream(whole),
+    head.length >= LEAST_BYTES_FOR_THREAD ? gunzipInThread(whole) : gunzipInStream(whole, head.length),
   );
 }
