@@ -1,6 +1,6 @@
 // unbatch and scran.js, one after the other, on the same simulated files.
 import { join } from 'node:path';
-import { median, round } from './support/measure.mjs';
+import { around, median, round } from './support/measure.mjs';
 import { scoreOf } from './support/score.mjs';
 import { runUnbatch, simulation } from './support/simulation.mjs';
 
@@ -9,15 +9,18 @@ export default async function (bench) {
   const data = await simulation(cells);
   const matrices = data.inputs.map((folder) => join(folder, 'matrix.mtx.gz'));
   const floor = await median(repeats, ['tools/bench/support/gunzip.mjs', ...matrices]);
+  const embedding = join(scratch, 'scran.csv');
+  const [ours, peer] = await around(
+    () => runUnbatch(bench, data),
+    () => measure(['tools/bench/support/scran.mjs', embedding, ...data.inputs]),
+  );
   const runs = {
-    'gunzip alone': floor,
-    'unbatch --no-report': await runUnbatch(bench, data),
+    'scran.js 4.0.9': { ...peer, score: scoreOf(embedding, data.labels) },
+    'unbatch --no-report': ours,
     unbatch: await runUnbatch(bench, data, []),
     'unbatch --no-report --memory 64M': await runUnbatch(bench, data, ['--no-report', '--memory', '64M']),
+    'gunzip alone': floor,
   };
-  const embedding = join(scratch, 'scran.csv');
-  const peer = await measure(['tools/bench/support/scran.mjs', embedding, ...data.inputs]);
-  runs['scran.js 4.0.9'] = { ...peer, score: scoreOf(embedding, data.labels) };
   return Object.entries(runs).map(([run, { seconds, megabytes, score }]) => ({
     run,
     seconds,

@@ -57,7 +57,13 @@ const inputs = await Promise.all([
   bundle(
     { [SEALED_ENTRY]: 'packages/cli/src/sealed-main.ts' },
     // Spaces and comments are a third of what Node would have to scan. Names stay, for stack traces.
-    { inlined: [...INLINED, ...SEALED_IN], chunkNames: 'chunks/sealed-[name]-[hash]', plugin: englishOnly, minifyWhitespace: true, lineLimit: 200 },
+    {
+      inlined: [...INLINED, ...SEALED_IN],
+      chunkNames: 'chunks/sealed-[name]-[hash]',
+      plugin: englishOnly,
+      minifyWhitespace: true,
+      lineLimit: 200,
+    },
   ),
 ]);
 

@@ -53,3 +53,10 @@ export async function inTurns(repeats, calls) {
 }
 
 export const median = async (repeats, nodeArgs) => (await inTurns(repeats, [nodeArgs]))[0];
+
+/** For a job too long to take turns: the short one runs before and after it, and has the mean of the two times. */
+export async function around(short, long) {
+  const [before, middle, after] = [await short(), await long(), await short()];
+  const megabytes = Math.max(before.megabytes, after.megabytes);
+  return [{ ...after, megabytes, seconds: round((before.seconds + after.seconds) / 2) }, middle];
+}

@@ -56,7 +56,11 @@ function* searchesOf({ columns }: Matrix, regions: Iterable<Region>): Generator<
 
 /** Parts are joined in the lane, where they make no garbage. */
 function joinedIn(lane: Lane, parts: readonly Float32Array[], rows: number, columns: number): Matrix {
-  return { rows, columns, values: parts.length > 1 ? lane.view(Float32Array, lane.putAll(parts), rows * columns) : parts[0] };
+  return {
+    rows,
+    columns,
+    values: parts.length > 1 ? lane.view(Float32Array, lane.putAll(parts), rows * columns) : parts[0],
+  };
 }
 
 /** For each label, the share of its cells in the largest connected part of their own subgraph (Luecken et al. 2022). */

@@ -48,7 +48,8 @@ export function lisi({ k, indices }: Neighbours, sharesOfQuery: readonly Float64
   const byGroup = new Float64Array(groups.names.length);
   return Float64Array.from(sharesOfQuery, (shares, query) => {
     byGroup.fill(0);
-    for (let place = 0; place < shares.length; place++) byGroup[groups.codes[indices[query * k + place]]] += shares[place];
+    for (let place = 0; place < shares.length; place++)
+      byGroup[groups.codes[indices[query * k + place]]] += shares[place];
     return 1 / squaredLength(byGroup);
   });
 }

@@ -15,7 +15,10 @@ const PAIRS_PER_JOB = 1e8;
 const LEAST_QUERIES = 128;
 
 /** Cuts the rows into jobs, where each is to be compared with all of `points`. */
-export function* stretchesOf(rows: Int32Array, points: Omit<Matrix, 'values'>): Generator<{ stretch: Int32Array; start: number }> {
+export function* stretchesOf(
+  rows: Int32Array,
+  points: Omit<Matrix, 'values'>,
+): Generator<{ stretch: Int32Array; start: number }> {
   const step = Math.min(blockRows(points.columns), Math.max(LEAST_QUERIES, Math.ceil(PAIRS_PER_JOB / points.rows)));
   for (let start = 0; start < rows.length; start += step) yield { stretch: rows.subarray(start, start + step), start };
 }

@@ -6,6 +6,7 @@ const PAGE = 1 << 16;
 const MOST_PAGES = 1 << 16;
 /** Buffers start on a cache line, and are followed by one more that SIMD loads may read into. */
 const CACHE_LINE = 64;
+const paddedSize = (bytes: number): number => (Math.ceil(bytes / CACHE_LINE) + 1) * CACHE_LINE;
 
 /** Up to this size, setting up a memcpy takes longer than a typed array's own copying. */
 const SHORT_BYTES = 1024;
@@ -33,7 +34,8 @@ export class Lane {
   #remote?: (calls: Calls) => Promise<number>;
   readonly #recorded: Calls = [];
   #recorder?: Kernels;
-  #isRecording = false;
+  /** The workspace of `callAll`, while that records. */
+  #arena?: { readonly address: number; readonly size: number; used: number };
   #top = PAGE;
   /** Asking the memory for its buffer takes as long as a short copy. */
   #buffer = this.#memory.buffer;
@@ -51,7 +53,7 @@ export class Lane {
 
   /** The kernels on the calling thread, for work too small to send away. */
   get here(): Kernels {
-    return this.#isRecording ? (this.#recorder ??= recorderOf(this.#kernels, this.#recorded)) : this.#kernels;
+    return this.#arena ? (this.#recorder ??= recorderOf(this.#kernels, this.#recorded)) : this.#kernels;
   }
 
   /** From now on, `call` runs its kernels there. None may still run here: the worker resets their tables as it joins. */
@@ -64,21 +66,33 @@ export class Lane {
     this.#top = PAGE;
   }
 
-  /** Frees again whatever `work` allocates. */
+  /** Frees again whatever `work` allocates. Within `callAll` that is only its workspace, since kernels have yet to read the rest. */
   briefly<Result>(work: (lane: Lane) => Result): Result {
     const top = this.#top;
+    const arena = this.#arena;
+    const used = arena?.used ?? 0;
     try {
       return work(this);
     } finally {
-      // Recorded kernels have yet to read it.
-      if (!this.#isRecording) this.#top = top;
+      if (!this.#arena) this.#top = top;
+      else this.#arena.used = this.#arena === arena ? used : 0;
     }
   }
 
-  /** Returns the address of `bytes` bytes that may hold anything. */
+  /** As `allocate`, for room that only kernels write to. They run in order, so within `callAll` too it can be used again. */
+  workspace(bytes: number): number {
+    if (!this.#arena) return this.allocate(bytes);
+    const size = paddedSize(bytes);
+    if (this.#arena.used + size > this.#arena.size) {
+      const larger = 2 * (this.#arena.size + size);
+      this.#arena = { address: this.allocate(larger), size: larger, used: 0 };
+    }
+    return this.#arena.address + (this.#arena.used += size) - size;
+  }
+
   allocate(bytes: number): number {
     const address = this.#top;
-    this.#top += (Math.ceil(bytes / CACHE_LINE) + 1) * CACHE_LINE;
+    this.#top += paddedSize(bytes);
     if (this.#top > this.#size) this.#grow();
     return address;
   }
@@ -156,12 +170,12 @@ export class Lane {
     if (!this.#remote) await new Promise(setImmediate);
     if (!this.#remote) return this.#timed(work);
     this.#recorded.length = 0;
-    this.#isRecording = true;
+    this.#arena = { address: 0, size: 0, used: 0 };
     let result: Result;
     try {
       result = work();
     } finally {
-      this.#isRecording = false;
+      this.#arena = undefined;
     }
     await this.#remote(this.#recorded);
     return result;

@@ -78,10 +78,14 @@ export class LaneRows {
   addSloped(members: Members, points: LaneRows, origin: Float64Array, slope: Matrix): void {
     const { columns, values } = sliceRows(slope, 0, origin.length);
     this.#checkWidth(columns);
-    this.#eachBlock(members, (lane, block) => {
-      const shape = { rows: block.rows.length, depth: origin.length, columns, isTransposed: false };
-      const sloped = productInLane(lane, points.#centred(block, origin, false), lane.put(values), shape);
-      lane.here.addToMembers(...this.#arguments(block), sloped, columns, columns);
+    if (members.rows.length === 0) return;
+    this.#lane.briefly(() => {
+      const factors = this.#lane.put(values);
+      this.#eachBlock(members, (lane, block) => {
+        const shape = { rows: block.rows.length, depth: origin.length, columns, isTransposed: false };
+        const sloped = productInLane(lane, points.#centred(block, origin, false), factors, shape);
+        lane.here.addToMembers(...this.#arguments(block), sloped, columns, columns);
+      });
     });
   }
 
@@ -97,7 +101,7 @@ export class LaneRows {
     this.#checkWidth(origin.length);
     const lane = this.#lane;
     const [matrix, rows, shares, count] = this.#arguments(members);
-    const [from, out] = [lane.putAsFloats(origin), lane.allocate(4 * count * origin.length)];
+    const [from, out] = [lane.putAsFloats(origin), lane.workspace(4 * count * origin.length)];
     lane.here.centreMembers(matrix, rows, isWeighted ? shares : 0, count, from, origin.length, out);
     return out;
   }

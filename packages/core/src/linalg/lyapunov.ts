@@ -14,7 +14,9 @@ export function solveLyapunov(
 ): () => Record<'solution' | 'square', Float32Array> {
   const n = s.rows;
   const solution = lane.putAll([d, new Float32Array(3 * n)]);
-  lane.briefly(() => lane.here.solveLyapunov(lane.put(s.values), solution, n, ridge, lane.allocate(32 * (n + 4) ** 2)));
+  lane.briefly(() =>
+    lane.here.solveLyapunov(lane.put(s.values), solution, n, ridge, lane.workspace(32 * (n + 4) ** 2)),
+  );
   const square = productInLane(lane, solution, solution, { rows: n, depth: n, columns: n, isTransposed: false });
   return () => ({ solution: lane.take(Float32Array, solution, n * n), square: lane.take(Float32Array, square, n * n) });
 }

@@ -17,7 +17,8 @@ interface ProductShape {
 export function productInLane(lane: Lane, left: number, right: number, shape: ProductShape): number {
   const { rows, depth, columns, isTransposed } = shape;
   // Whatever follows the left factor serves as its spare rows.
-  const out = lane.allocate(4 * ((rows + SPARE_ROWS) * columns + SPARE_ROWS * depth));
+  lane.allocate(4 * SPARE_ROWS * (isTransposed ? 1 : depth));
+  const out = lane.workspace(4 * (rows + SPARE_ROWS) * columns);
   lane.here.product32(left, right, rows, depth, columns, Number(isTransposed), out);
   return out;
 }

@@ -66,7 +66,12 @@ export function* spansOf(views: readonly BatchView[]): Generator<Span> {
 const FEW_CELLS_SHARE = 1 / 4;
 
 /** Reads the records of a block, or at least those of the ascending `cells`, into the target. Returns their length. */
-function readRecords(store: ChunkStore, { key, firstCell, endCell, starts }: Block, cells: Int32Array, target: Uint8Array): number {
+function readRecords(
+  store: ChunkStore,
+  { key, firstCell, endCell, starts }: Block,
+  cells: Int32Array,
+  target: Uint8Array,
+): number {
   if (cells.length > FEW_CELLS_SHARE * (endCell - firstCell)) {
     store.read(key, target);
     return target.length;

@@ -111,6 +111,19 @@ test('kernels that are sent together run in order, on inputs that were put in br
   await pool.close();
 });
 
+test('kernels that are sent together share their workspace, and leave what is still in use', async () => {
+  const pool = new KernelPool(2);
+  await pool.run((lane) =>
+    lane.callAll(() => {
+      const kept = lane.workspace(100);
+      const brief = [1e4, 1e4, 1e4].map((bytes) => lane.briefly(() => [lane.workspace(50), lane.workspace(bytes)]));
+      expect(brief[2]).toEqual(brief[1]);
+      for (const [small, large] of brief) expect(Math.min(small - kept - 100, large - small - 50)).toBeGreaterThan(0);
+    }),
+  );
+  await pool.close();
+});
+
 test('workers start at once for a long list of jobs', async () => {
   const pool = new KernelPool(2, undefined, 1e9);
   const outOfBounds = (lane) => lane.call('unpack', 2 ** 31, 16, 0);

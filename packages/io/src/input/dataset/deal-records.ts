@@ -1,10 +1,4 @@
-import {
-  BlockWriter,
-  indicesWhere,
-  type Block,
-  type ChunkStore,
-  type StoredMatrix,
-} from '@unbatch/core';
+import { BlockWriter, indicesWhere, type Block, type ChunkStore, type StoredMatrix } from '@unbatch/core';
 
 /** Where the record of each cell lies in the store. A cell without entries has no bytes. */
 interface RecordPlaces {

@@ -1,0 +1,29 @@
+import { KernelPool } from '@unbatch/core';
+import { expect, test } from 'vitest';
+import { alignField, diagnoseCorrection } from '../../src/index.js';
+import { groupsOf, simulate } from './cells.js';
+
+/** It differs between the types, and stretches them, so that shapes are matched too. */
+const effectOf = (batch: number) => (point: number[]) => {
+  point[15] += batch % 3 === 0 ? 0 : 3 + point[0] / 4;
+  point[14] *= 1 + (batch % 2);
+};
+
+test.each([
+  ['batches too large to fit whole', [2400, 1600, 1500], false],
+  ['many batches, some of them tiny, with a kept condition', [...Array(14).fill(140), ...Array(8).fill(12)], true],
+])('workers give the bytes of one thread, for %s', async (_, sizes, isKept) => {
+  const groups = sizes.flatMap((cells, batch) => groupsOf(batch, [0, 1, 2], cells, effectOf(batch)));
+  const { scores, batches } = simulate(groups, 17);
+  const keep = isKept ? batches.map((batch) => batch % 2) : undefined;
+  const results = [];
+  // The last hands its lanes over in the middle of a job.
+  for (const pool of [new KernelPool(1), new KernelPool(3), new KernelPool(2, undefined, 20)]) {
+    const { embedding, evidence } = await alignField(scores, batches, { keep, pool });
+    const { diagnostics, cells } = await diagnoseCorrection(scores, embedding, batches, { pool });
+    await pool.close();
+    expect(diagnostics.mixingAfter).toBeGreaterThan(diagnostics.mixingBefore!);
+    results.push([embedding.values, evidence, cells.evidence, JSON.stringify(diagnostics)].join());
+  }
+  expect(new Set(results).size).toBe(1);
+});
