@@ -25,17 +25,17 @@ export default async function ({ scratch, shared, repeats, cells = 100_000 }) {
   const commands = ['dist/bin.js', releaseCommand()];
   const outs = ['now', 'release'].map((name) => join(scratch, name));
   const rows = [];
-  const compare = async (job, callOf) => {
+  const compare = async (job, callOf, times = repeats) => {
     const calls = commands.map((command, place) => [command, ...callOf(outs[place]), '--threads', '2', '--json']);
-    const [now, release] = await inTurns(repeats, calls);
+    const [now, release] = await inTurns(times, calls);
     const add = (job, seconds, before, rest) =>
       rows.push({ job, seconds, release: before, share: round(seconds / before), ...rest });
     add(job, now.seconds, release.seconds, { megabytes: now.megabytes, 'MB of the release': release.megabytes });
     if (calls[0][1] === 'correct') add('  its alignment', alignSeconds(now), alignSeconds(release));
     return now.seconds;
   };
-  const correct = (job, inputs) =>
-    compare(job, (out) => ['correct', ...inputs, '--out', out, '--force', '--no-report']);
+  const correct = (job, inputs, times) =>
+    compare(job, (out) => ['correct', ...inputs, '--out', out, '--force', '--no-report'], times);
 
   const text = await simulation(cells);
   const correcting = await correct(`${cells} cells, 10x text`, text.inputs);
@@ -47,7 +47,10 @@ export default async function ({ scratch, shared, repeats, cells = 100_000 }) {
   ]);
   const few = await correct(`${cells} cells from components, 4 batches`, componentSimulation(cells, 4).inputs);
   const many = await correct('the same in 100 batches', componentSimulation(cells, 100).inputs);
-  for (const [job, inputs] of Object.entries(await publicStudies(shared, scratch))) await correct(job, inputs);
+  for (const [job, inputs] of Object.entries(await publicStudies(shared, scratch))) {
+    // A run of one second varies most, and costs least to repeat.
+    await correct(job, inputs, job === 'kang' ? 5 * repeats : repeats);
+  }
   console.log(`evaluate over correct: ${round(evaluating / correcting)}. 100 batches over 4: ${round(many / few)}.`);
   return rows;
 }

@@ -75,10 +75,12 @@ export async function leadingEigen(
     onStep?.(steps);
 
     if (basis.rows >= count) {
-      const values = symmetricEigen(projected, 0).values.slice(0, count);
-      const hasSettled = values.every((value, i) => value - earlier[i] <= tolerance * value + RESOLUTION * values[0]);
-      if (hasSettled || basis.rows === mostRows) {
-        const weights = leadingVectors(symmetricEigen(projected, count), count);
+      const hasSettled = (all: Float64Array): boolean =>
+        all.subarray(0, count).every((value, i) => value - earlier[i] <= tolerance * value + RESOLUTION * all[0]);
+      const eigen = symmetricEigen(projected, (all) => (hasSettled(all) || end === mostRows ? count : 0));
+      const values = eigen.values.slice(0, count);
+      if (eigen.vectors.rows > 0) {
+        const weights = leadingVectors(eigen, count);
         return { values, vectors: multiply(weights, basis), weights };
       }
       earlier = values;

@@ -17,8 +17,10 @@ export interface Eigen {
 /** So many vectors stay in the cache while the reflections pass over them. */
 const VECTORS_PER_CALL = 16;
 const ROWS_PER_PAUSE = 16;
-/** Up to this size one kernel does it all. A larger matrix gets a lane of its own, whose memory is given back. */
+/** Up to this size one kernel does it all. */
 const LARGEST_SMALL_SIZE = 128;
+/** A larger matrix gets a lane of its own, whose memory is given back. */
+const LARGEST_SCRATCH_SIZE = 512;
 
 function checkConverged(hasConverged: number): void {
   if (!hasConverged) throw new RangeError('The eigenvalues did not converge: the matrix is not finite.');
@@ -34,8 +36,8 @@ function solveSmall(lane: Lane, { rows: n, values: upper }: Matrix64, count: num
 }
 
 /** All eigenvalues, with as many of the leading vectors as `countOf` asks for. It yields where it may be paused. */
-function* solve(upper: Matrix64, countOf: (values: Float64Array) => number): Generator<void, Eigen> {
-  const [lane, n] = [new Lane(), upper.rows];
+function* solve(lane: Lane, upper: Matrix64, countOf: (values: Float64Array) => number): Generator<void, Eigen> {
+  const n = upper.rows;
   const [matrix, work] = [lane.put(upper.values), lane.allocate(8 * n * VECTORS_PER_CALL)];
   const reduced = lane.view(Float64Array, matrix, n * n);
   const norm = lane.here.normalizeUpper(matrix, n, work);
@@ -64,13 +66,21 @@ function* solve(upper: Matrix64, countOf: (values: Float64Array) => number): Gen
   return { values, vectors };
 }
 
-/** All eigenvalues of a symmetric matrix, and the vectors of the largest `count`. */
-export function symmetricEigen(matrix: Matrix64, count: number = matrix.rows): Eigen {
-  if (matrix.rows <= LARGEST_SMALL_SIZE) return withScratch((lane) => solveSmall(lane, matrix, count));
-  const steps = solve(matrix, () => count);
-  let step = steps.next();
-  while (!step.done) step = steps.next();
-  return step.value;
+/** All eigenvalues of a symmetric matrix, and the vectors of the largest `count`, which may depend on the values. */
+export function symmetricEigen(
+  matrix: Matrix64,
+  count: number | ((values: Float64Array) => number) = matrix.rows,
+): Eigen {
+  const solveIn = (lane: Lane): Eigen => {
+    if (matrix.rows <= LARGEST_SMALL_SIZE) {
+      return solveSmall(lane, matrix, typeof count === 'number' ? count : count(solveSmall(lane, matrix, 0).values));
+    }
+    const steps = solve(lane, matrix, typeof count === 'number' ? () => count : count);
+    let step = steps.next();
+    while (!step.done) step = steps.next();
+    return step.value;
+  };
+  return matrix.rows <= LARGEST_SCRATCH_SIZE ? withScratch(solveIn) : solveIn(new Lane());
 }
 
 /** For a matrix that takes seconds: it can be interrupted, and adds the largest pairs until `isEnough` accepts their values. */
@@ -81,7 +91,7 @@ export async function largestEigen(
 ): Promise<Eigen> {
   const countOf = (values: Float64Array): number =>
     values.findIndex((_, last) => isEnough(values.subarray(0, last + 1), values)) + 1 || values.length;
-  const steps = solve(upper, countOf);
+  const steps = solve(new Lane(), upper, countOf);
   let step = steps.next();
   for (; !step.done; step = steps.next()) await breathe(signal);
   const { values, vectors } = step.value;
