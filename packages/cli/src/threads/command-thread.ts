@@ -1,5 +1,5 @@
 import { subscribe } from 'node:diagnostics_channel';
-import { Writable } from 'node:stream';
+import type { Writable } from 'node:stream';
 import { workerData } from 'node:worker_threads';
 import { OUTPUTS, type Briefing, type Report } from './messages.js';
 
@@ -10,15 +10,14 @@ const STAGING_CHANNEL = 'unbatch:staging';
 export function joinSupervisor(): AbortSignal {
   const { port, terminals } = workerData as Briefing;
   const report = (message: Report): void => port.postMessage(message);
-  // A worker's own streams hold their text back while it computes, and know of no terminal.
+  // A worker's own streams hold their text back while it computes, and know of no terminal. They are changed and not
+  // replaced, since Node calls private methods on them whenever the supervisor's side asks for text.
   for (const output of OUTPUTS) {
-    const stream = new Writable({
-      write(chunk: Buffer, _, done) {
-        report({ output, bytes: new Uint8Array(chunk) });
-        done();
-      },
-    });
-    Object.defineProperty(process, output, { value: Object.assign(stream, terminals[output]) });
+    const _write: Writable['_write'] = (chunk: string | Uint8Array, encoding, done) => {
+      report({ output, bytes: new Uint8Array(typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk) });
+      done();
+    };
+    Object.assign(process[output], terminals[output], { _write, _writev: undefined });
   }
   subscribe(STAGING_CHANNEL, (message) => report(message as Report));
   const interruption = new AbortController();
