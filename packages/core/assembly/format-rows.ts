@@ -1,4 +1,4 @@
-import { MINUS, NEWLINE, POINT, powerOfTen, ZERO } from './numbers';
+import { MINUS, NEWLINE, POINT, powerOfTen, QUOTE, ZERO } from './numbers';
 
 const ZEROS: u64 = (u64.MAX_VALUE / 0xff) * ZERO;
 
@@ -21,9 +21,9 @@ function timesPowerOfTen(value: f64, exponent: i32): f64 {
 
 /**
  * Writes a finite value to `digits` significant digits (1 to 9), without trailing zeros, in at most 16 bytes. The 16
- * after those may be overwritten.
+ * after those may be overwritten. Below 10 to the power `leastPlain`, which is -6 or more, it gets an exponent of two digits at most.
  */
-function writeNumber(out: usize, value: f64, digits: i32): usize {
+function writeNumber(out: usize, value: f64, digits: i32, leastPlain: i32): usize {
   store<u8>(out, value === 0 ? ZERO : MINUS);
   if (value === 0) return out + 1;
   out += <usize>(value < 0);
@@ -36,7 +36,7 @@ function writeNumber(out: usize, value: f64, digits: i32): usize {
   const first = ZERO + mantissa / 100_000_000;
   const rest = eightDigits(mantissa % 100_000_000);
   const significant = 9 - ((<i32>clz(rest)) >> 3);
-  const isScientific = exponent < -5 || exponent >= digits;
+  const isScientific = exponent < leastPlain || exponent >= digits;
   if (exponent < 0 && !isScientific) {
     store<u64>(out, ZEROS);
     store<u8>(out, POINT, 1);
@@ -60,32 +60,56 @@ function writeNumber(out: usize, value: f64, digits: i32): usize {
   return out;
 }
 
-/**
- * Writes a line for each row of finite float32 values: its label, then each value after a separator.
- * `labelEnds` cuts `labels` into rows. `out` has room for the labels, and 17 bytes for each value and each row.
- */
-export function formatRows(
-  labels: usize,
-  labelEnds: usize,
-  values: usize,
-  rows: u32,
-  columns: u32,
-  separator: u32,
-  digits: i32,
-  out: usize,
-): u32 {
+// The kinds of a `Source`, as io/src/output/csv.ts knows them.
+/** Finished fields, each followed by a newline. Within double quotes, a newline is part of the field. */
+const TEXTS = 0;
+/** Finite f32. */
+const FLOATS = 1;
+// Otherwise f64, which are written as JavaScript would: NaN as nothing, and whole numbers in full, so below 10^9.
+
+/** What fills `width` fields of each line. The kernel moves `next` on. */
+@unmanaged
+class Source {
+  kind: i32;
+  next: usize;
+  width: u32;
+}
+
+function writeText(out: usize, source: Source): usize {
+  let at = source.next;
+  let isQuoted = false;
+  for (let byte: u32 = load<u8>(at); byte !== NEWLINE || isQuoted; byte = load<u8>(++at)) {
+    isQuoted = isQuoted !== (byte === QUOTE);
+    store<u8>(out++, byte);
+  }
+  source.next = at + 1;
+  return out;
+}
+
+// @inline
+function writeField(out: usize, source: Source, digits: i32): usize {
+  const at = source.next;
+  if (source.kind === TEXTS) return writeText(out, source);
+  source.next = at + (source.kind === FLOATS ? 4 : 8);
+  if (source.kind === FLOATS) return writeNumber(out, <f64>load<f32>(at), digits, -5);
+  const value = load<f64>(at);
+  return isNaN(value) ? out : writeNumber(out, value, value === floor(value) ? 9 : digits, -6);
+}
+
+/** Writes lines, and returns their length. `out` has room for the texts, 17 bytes for each number, and 1 for each line. */
+export function formatRows(sources: usize, count: u32, rows: u32, separator: u32, digits: i32, out: usize): u32 {
   let cursor = out;
-  let labelStart: usize = 0;
   for (let row: u32 = 0; row < rows; row++) {
-    const labelEnd = <usize>load<u32>(labelEnds + ((<usize>row) << 2));
-    memory.copy(cursor, labels + labelStart, labelEnd - labelStart);
-    cursor += labelEnd - labelStart;
-    labelStart = labelEnd;
-    for (let column: u32 = 0; column < columns; column++, values += 4) {
-      store<u8>(cursor, <u8>separator);
-      cursor = writeNumber(cursor + 1, <f64>load<f32>(values), digits);
+    const start = cursor;
+    for (let place: u32 = 0; place < count; place++) {
+      const source = changetype<Source>(sources + place * offsetof<Source>());
+      for (let left = source.width; left > 0; left--) {
+        cursor = writeField(cursor, source, digits);
+        store<u8>(cursor++, separator);
+      }
     }
-    store<u8>(cursor++, <u8>NEWLINE);
+    if (cursor === start) cursor++;
+    store<u8>(cursor - 1, NEWLINE);
   }
   return <u32>(cursor - out);
 }

@@ -52,6 +52,7 @@ export function sliceColumns<Values extends FloatArray>(
   end: number,
 ): Matrix<Values> {
   const { rows, columns, values } = matrix;
+  if (start === 0 && end === columns) return { rows, columns, values: values.slice() as Values };
   const slice = zerosLike(matrix, rows, end - start);
   const width = Math.min(end, columns) - start;
   for (let row = 0; row < rows; row++) {

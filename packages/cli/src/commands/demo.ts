@@ -8,7 +8,7 @@ import {
   type Pca,
 } from '@unbatch/core';
 import { simulateStudy, type SimulatedBatch } from '@unbatch/dmatch';
-import { checkResultsFolder, csvLine, explainWriteError, writeMatrixRows } from '@unbatch/io';
+import { checkResultsFolder, csvLine, explainWriteError, writeRows } from '@unbatch/io';
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -34,12 +34,7 @@ async function filesOf({ genes, batches }: Study): Promise<Map<string, Buffer>> 
   const files = new Map<string, Buffer>();
   for (const batch of batches) {
     const parts = [csvLine(['', ...cellNames(batch)])];
-    await writeMatrixRows(
-      (bytes) => void parts.push(Buffer.from(bytes)),
-      new KernelPool(),
-      batch.counts,
-      (gene) => [genes[gene]],
-    );
+    await writeRows((bytes) => void parts.push(Buffer.from(bytes)), new KernelPool(), [genes], batch.counts);
     files.set(`${batch.name}.csv`, Buffer.concat(parts));
   }
   const labels = batches.flatMap((batch) =>

@@ -8,4 +8,6 @@ import { setFlagsFromString } from 'node:v8';
 export function compileLightly(): void {
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=120');
   setFlagsFromString('--no-turbo-loop-peeling');
+  // Most collections are set off by large buffers, and marking a small heap in steps costs three times as much as at once.
+  setFlagsFromString('--no-incremental-marking');
 }

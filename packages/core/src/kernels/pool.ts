@@ -5,7 +5,7 @@ import { KernelThread } from './thread.js';
 /** While a worker runs one lane, the main thread empties and refills the others. */
 const LANES_PER_THREAD = 3;
 
-/** So many jobs will outlast any patience, so workers start at once. */
+/** So many jobs will outlast any patience, so workers are started at once. */
 const MANY_JOBS = 100;
 
 /** Runs jobs on worker threads and hands their results over in order, so the thread count never changes a result. */
@@ -18,7 +18,7 @@ export class KernelPool {
   /** What is left of it, in milliseconds. */
   #patience: number;
   readonly #lanes: Lane[] = [];
-  #hasWorkers = false;
+  #hasWorkers: boolean;
   #isClosed = false;
 
   /**
@@ -27,6 +27,7 @@ export class KernelPool {
    */
   constructor(threads: number = 1, signal?: AbortSignal, patience: number = 0) {
     this.#patience = patience;
+    this.#hasWorkers = threads > 1 && patience === 0;
     this.#threadCount = threads;
     this.#signal = signal;
   }
@@ -80,7 +81,6 @@ export class KernelPool {
 
   #acquire(): Lane | Promise<Lane> {
     if (this.#isClosed) throw new Error('This matrix belongs to a finished run. Read its values inside a stage.');
-    this.#spend(0);
     const idle = this.#idle.shift();
     if (idle) return idle;
     if (this.#lanes.length === this.#threadCount * LANES_PER_THREAD) {
@@ -93,11 +93,15 @@ export class KernelPool {
     return lane;
   }
 
-  /** Starts the workers once the patience is used up, in the middle of long jobs too. */
+  /** Starts the workers once the patience is used up, in the middle of long jobs too. Kernels run here until they are up. */
   #spend(milliseconds: number): void {
-    if (this.#hasWorkers || this.#isClosed || this.#threadCount === 1 || (this.#patience -= milliseconds) > 0) return;
-    this.#hasWorkers = true;
-    this.#lanes.forEach((lane, place) => lane.handTo(this.#threadOf(place)));
+    const isDue = !this.#hasWorkers && !this.#isClosed && this.#threads.length === 0 && this.#threadCount > 1;
+    if (!isDue || (this.#patience -= milliseconds) > 0) return;
+    const started = Array.from({ length: this.#threadCount }, (_, lane) => this.#threadOf(lane).started);
+    void Promise.all(started).then(() => {
+      this.#hasWorkers = true;
+      this.#lanes.forEach((lane, place) => lane.handTo(this.#threadOf(place)));
+    });
   }
 
   #threadOf(lane: number): KernelThread {

@@ -4,12 +4,12 @@ import type { Lane } from '../kernels/lane.js';
 import { sliceColumns, sliceRows, zeroMatrix, zeroMatrix64, type Matrix } from '../matrix.js';
 import { spansOf, type Span } from '../sparse/block-view.js';
 import {
-  addPanel,
   centredGramMultiply,
   centringOffset,
   PANEL_WIDTH,
   putOffsets,
   ROW_BYTES,
+  setColumns,
   sumOverBlocks,
 } from '../sparse/products.js';
 import type { SparseMatrix } from '../sparse/sparse-matrix.js';
@@ -22,12 +22,6 @@ const MOST_KEPT_STEPS = 4;
 interface Kept {
   readonly width: number;
   readonly keys: Map<number, number>;
-}
-
-function setRows(target: Float32Array, columns: number, panel: Float32Array): void {
-  for (let from = 0, to = 0; from < panel.length; from += PANEL_WIDTH, to += columns) {
-    for (let c = 0; c < columns; c++) target[to + c] = panel[from + c];
-  }
 }
 
 /** Cᵀ C, where C is a matrix less its gene means, as an operator that remembers the scores of its first blocks. */
@@ -55,18 +49,17 @@ export class CentredGram {
 
     const panel = sliceColumns(vectors, 0, PANEL_WIDTH);
     const offset = centringOffset(panel, means);
-    const projected = zeroMatrix64(width, width);
-    await matrix.pass(
-      async (lane, view, span) => {
-        const [scores, square] = [putOffsets(lane, offset, span.rows), lane.zeros(PANEL_WIDTH * ROW_BYTES)];
-        await lane.call('multiply', view, lane.put(panel.values), scores);
-        await lane.call('panelGram', scores, span.rows, square);
-        keep(lane.view(Uint8Array, scores, span.rows * ROW_BYTES), span);
-        return lane.view(Float32Array, square, width * PANEL_WIDTH);
-      },
-      (square) => addPanel(projected.values, width, square, width),
-    );
-    return { projected, image: () => this.#imageOf(kept) };
+    const projected = zeroMatrix64(PANEL_WIDTH, width);
+    await sumOverBlocks(matrix, projected, 0, async (lane, view, square, span) => {
+      const scores = putOffsets(lane, offset, span.rows);
+      const vectors = lane.put(panel.values);
+      await lane.callAll(() => {
+        lane.here.multiply(view, vectors, scores);
+        lane.here.panelGram(scores, span.rows, square);
+      });
+      keep(lane.view(Uint8Array, scores, span.rows * ROW_BYTES), span);
+    });
+    return { projected: sliceRows(projected, 0, width), image: () => this.#imageOf(kept) };
   }
 
   /** C V weights, where V is all the blocks side by side. It is undefined unless all their scores were kept. */
@@ -84,12 +77,14 @@ export class CentredGram {
       spansOf(views),
       async (lane, span) => {
         const out = lane.zeros(span.rows * ROW_BYTES);
-        for (const [step, square] of squares.entries()) {
-          await lane.call('panelMultiply', this.#load(lane, kept[step], span), span.rows, lane.put(square), out);
-        }
+        await lane.callAll(() =>
+          squares.forEach((square, step) =>
+            lane.here.panelMultiply(this.#load(lane, kept[step], span), span.rows, lane.put(square), out),
+          ),
+        );
         return lane.view(Float32Array, out, span.rows * PANEL_WIDTH);
       },
-      (part, { firstRow }) => setRows(scores.values.subarray(firstRow * columns), columns, part),
+      (part, { firstRow }) => setColumns(scores.values.subarray(firstRow * columns), columns, part, columns),
     );
     return scores;
   }

@@ -65,43 +65,82 @@ export function* spansOf(views: readonly BatchView[]): Generator<Span> {
 /** With no more than this share of a block's cells, it is quicker to read them one by one. */
 const FEW_CELLS_SHARE = 1 / 4;
 
-/** Reads the records of a block, or at least those of the ascending `cells`, into the target. Returns their length. */
-function readRecords(
-  store: ChunkStore,
-  { key, firstCell, endCell, starts }: Block,
-  cells: Int32Array,
-  target: Uint8Array,
-): number {
-  if (cells.length > FEW_CELLS_SHARE * (endCell - firstCell)) {
-    store.read(key, target);
-    return target.length;
-  }
+/** Where the record of a cell lies in the store. */
+interface Extent {
+  readonly key: number;
+  readonly start: number;
+  readonly bytes: number;
+}
+
+/** Of those cells that the block holds. */
+function extentsOf({ key, firstCell, endCell, starts }: Block, cells: Int32Array): Extent[] {
+  return Array.from(
+    cells.filter((cell) => cell >= firstCell && cell < endCell),
+    (cell) => ({
+      key,
+      start: starts[cell - firstCell],
+      bytes: starts[cell - firstCell + 1] - starts[cell - firstCell],
+    }),
+  );
+}
+
+/** Reads them end to end, and returns their length. */
+function readExtents(store: ChunkStore, extents: readonly Extent[], target: Uint8Array): number {
   let filled = 0;
-  for (const cell of cells.filter((own) => own >= firstCell && own < endCell)) {
-    const start = starts[cell - firstCell];
-    store.read(key, target.subarray(filled, (filled += starts[cell - firstCell + 1] - start)), start);
-  }
+  for (const { key, start, bytes } of extents) store.read(key, target.subarray(filled, (filled += bytes)), start);
   return filled;
 }
 
-/** Copies a span into a lane and returns the address of its `View` (see ../../assembly/view.ts). */
-export function loadSpan(lane: Lane, store: ChunkStore, { view, block, start, rows }: Span, geneCount: number): number {
-  const { bytes, firstCell, endCell } = block ?? { bytes: 0, firstCell: 0, endCell: 0 };
-  const records = lane.allocate(bytes);
-  const cells = view.cells.subarray(start, start + rows);
-  const length = block ? readRecords(store, block, cells, lane.view(Uint8Array, records, bytes)) : 0;
+/** Reads the records of a block, or at least those of the ascending `cells`, into the target. Returns their length. */
+function readRecords(store: ChunkStore, block: Block, cells: Int32Array, target: Uint8Array): number {
+  const areFew = cells.length <= FEW_CELLS_SHARE * (block.endCell - block.firstCell);
+  return readExtents(store, areFew ? extentsOf(block, cells) : [{ ...block, start: 0 }], target);
+}
+
+/** Records in a lane, of cells from `firstCell` up to `endCell`. */
+interface Loaded extends Pick<Block, 'firstCell' | 'endCell'> {
+  readonly address: number;
+  readonly length: number;
+}
+
+/** The address of a `View` (see ../../assembly/view.ts) whose rows are the view's cells. */
+function putView(
+  lane: Lane,
+  view: BatchView,
+  { address, length, firstCell, endCell }: Loaded,
+  geneCount: number,
+): number {
   const cellBytes = 4 * (view.stored.geneCount + 8);
   const fields = Uint32Array.of(
-    records,
-    records + length,
+    address,
+    address + length,
     firstCell,
-    lane.put(placesOf(cells, firstCell, endCell)),
+    lane.put(placesOf(view.cells, firstCell, endCell)),
     lane.put(view.columnOfGene),
-    view.scales ? lane.put(view.scales.subarray(start, start + rows)) : 0,
+    view.scales ? lane.put(view.scales) : 0,
     view.hasRepeats ? lane.zeros(4 * geneCount) : 0,
     lane.allocate(cellBytes),
     lane.allocate(cellBytes),
     view.isGrouped ? 1 : 0,
   );
   return lane.put(fields, Float32Array.of(view.logFactor));
+}
+
+/** Copies a span into a lane and returns the address of its `View`. */
+export function loadSpan(lane: Lane, store: ChunkStore, { view, block, start, rows }: Span, geneCount: number): number {
+  const { bytes, firstCell, endCell } = block ?? { bytes: 0, firstCell: 0, endCell: 0 };
+  const address = lane.allocate(bytes);
+  const [cells, scales] = [view.cells.subarray(start, start + rows), view.scales?.subarray(start, start + rows)];
+  const length = block ? readRecords(store, block, cells, lane.view(Uint8Array, address, bytes)) : 0;
+  return putView(lane, { ...view, cells, scales }, { address, length, firstCell, endCell }, geneCount);
+}
+
+/** As `loadSpan`, for all rows of a batch at once. They should be few, wherever they are stored. */
+export function loadBatch(lane: Lane, store: ChunkStore, view: BatchView, geneCount: number): number {
+  const { cells, stored } = view;
+  const extents = stored.blocks.flatMap((block) => extentsOf(block, cells));
+  const length = extents.reduce((sum, { bytes }) => sum + bytes, 0);
+  const address = lane.allocate(length);
+  readExtents(store, extents, lane.view(Uint8Array, address, length));
+  return putView(lane, view, { address, length, firstCell: 0, endCell: stored.cellCount }, geneCount);
 }

@@ -1,5 +1,6 @@
 import type { Lane } from '../kernels/lane.js';
-import { sliceColumns, sliceRows, zeroMatrix, zeroMatrix64, type Matrix } from '../matrix.js';
+import { RunningSum } from '../linalg/running-sum.js';
+import { sliceColumns, sliceRows, zeroMatrix, zeroMatrix64, type FloatArray, type Matrix } from '../matrix.js';
 import type { Span } from './block-view.js';
 import type { SparseMatrix } from './sparse-matrix.js';
 
@@ -88,28 +89,29 @@ export async function centredGramMultiply(
   return product;
 }
 
-export function addPanel(target: Float64Array, columns: number, panel: Float32Array, width: number): void {
-  for (let from = 0, to = 0; from < panel.length; from += PANEL_WIDTH, to += columns) {
-    for (let c = 0; c < width; c++) target[to + c] += panel[from + c];
-  }
-}
-
-/** Adds each block's float32 panel into the columns of `product` from `start` on, in float64 and in block order. */
-export function sumOverBlocks(
+/** Sums each block's float32 panel, in float64 and in block order, into the columns of `product` from `start` on. */
+export async function sumOverBlocks(
   matrix: SparseMatrix,
   { rows, columns, values }: Matrix<Float64Array>,
   start: number,
   fill: (lane: Lane, view: number, out: number, span: Span) => Promise<unknown>,
 ): Promise<void> {
-  const width = Math.min(PANEL_WIDTH, columns - start);
-  return matrix.pass(
+  const sum = new RunningSum(rows * PANEL_WIDTH);
+  await matrix.pass(
     async (lane, view, span) => {
       const out = lane.zeros(rows * ROW_BYTES);
       await fill(lane, view, out, span);
       return lane.view(Float32Array, out, rows * PANEL_WIDTH);
     },
-    (part) => {
-      addPanel(values.subarray(start), columns, part, width);
-    },
+    (part) => sum.add(part),
   );
+  setColumns(values.subarray(start), columns, sum.finish(), Math.min(PANEL_WIDTH, columns - start));
+}
+
+/** Copies the first `width` columns of a panel into rows that lie `columns` apart. */
+export function setColumns(target: FloatArray, columns: number, panel: FloatArray, width: number): void {
+  if (columns === PANEL_WIDTH && width === PANEL_WIDTH) return target.set(panel);
+  for (let from = 0, to = 0; from < panel.length; from += PANEL_WIDTH, to += columns) {
+    for (let c = 0; c < width; c++) target[to + c] = panel[from + c];
+  }
 }

@@ -1,5 +1,8 @@
+import type { Lane } from '../kernels/lane.js';
 import { indicesWhere } from '../matrix.js';
+import { loadBatch, type Span } from './block-view.js';
 import type { SparseMatrix } from './sparse-matrix.js';
+import { withWorkingCopy } from './working-copy.js';
 
 interface CellStatistics {
   readonly total: Float64Array;
@@ -84,6 +87,65 @@ export async function statisticsOfKept(
   return statisticsOf(selection);
 }
 
+/** What a kernel found in some cells, as views of its lane. */
+interface Sums {
+  readonly byCell: Float64Array;
+  /** For each gene: the sum, and that of the squares. */
+  readonly byGene: Float64Array;
+  readonly detected: Int32Array;
+  /** The least value, the greatest, and 1 if any has a fraction. */
+  readonly range: Float32Array;
+}
+
+async function sumsOf(
+  lane: Lane,
+  view: number,
+  { rows, view: { stored, hasRepeats, isGrouped } }: Pick<Span, 'rows' | 'view'>,
+  geneCount: number,
+  weights?: Float64Array,
+): Promise<Sums> {
+  const [byCell, byGene, detected, range] = [8 * FIELDS * rows, 16 * geneCount, 4 * geneCount, 12].map((bytes) =>
+    lane.zeros(bytes),
+  );
+  const sums = lane.put(Uint32Array.of(byCell, byGene, detected, weights ? lane.put(weights) : 0, range));
+  const needsDecoding = hasRepeats || isGrouped || geneCount < LEAST_SELECTED_SHARE * stored.geneCount;
+  if (needsDecoding) await lane.call('statistics', view, sums);
+  else await lane.call('countStatistics', view, sums, stored.geneCount, lane.allocate(TALLY_BYTES * stored.geneCount));
+  return {
+    byCell: lane.view(Float64Array, byCell, FIELDS * rows),
+    byGene: lane.view(Float64Array, byGene, 2 * geneCount),
+    detected: lane.view(Int32Array, detected, geneCount),
+    range: lane.view(Float32Array, range, 3),
+  };
+}
+
+/**
+ * Shows `visit` the sums over each group of ascending rows in turn. A job takes one group, which keeps its sums in the
+ * processor's cache, so no group may be larger than a few thousand cells.
+ */
+export function sumByGroup(
+  matrix: SparseMatrix,
+  groups: readonly Int32Array[],
+  visit: (sums: Pick<Sums, 'byGene' | 'range'>, group: number) => void,
+): Promise<void> {
+  const { engine, geneCount } = matrix;
+  return withWorkingCopy(matrix, (copy) =>
+    engine.pool.map(
+      groups.keys(),
+      (lane, group) => {
+        const [view] = copy.selectCells(groups[group]).views;
+        return sumsOf(
+          lane,
+          loadBatch(lane, engine.store, view, geneCount),
+          { rows: view.cells.length, view },
+          geneCount,
+        );
+      },
+      (sums, group) => visit(sums, group),
+    ),
+  );
+}
+
 async function compute(matrix: SparseMatrix, geneWeights?: ArrayLike<number>): Promise<MatrixStatistics> {
   const { cellCount, geneCount, batchSizes } = matrix;
   const cells: CellStatistics = {
@@ -97,22 +159,7 @@ async function compute(matrix: SparseMatrix, geneWeights?: ArrayLike<number>): P
   const weights = geneWeights && Float64Array.from(geneWeights);
 
   await matrix.pass(
-    async (lane, view, { rows, view: { stored, hasRepeats, isGrouped } }) => {
-      const [byCell, byGene, detected, range] = [8 * FIELDS * rows, 16 * geneCount, 4 * geneCount, 12].map((bytes) =>
-        lane.zeros(bytes),
-      );
-      const sums = lane.put(Uint32Array.of(byCell, byGene, detected, weights ? lane.put(weights) : 0, range));
-      const needsDecoding = hasRepeats || isGrouped || geneCount < LEAST_SELECTED_SHARE * stored.geneCount;
-      if (needsDecoding) await lane.call('statistics', view, sums);
-      else
-        await lane.call('countStatistics', view, sums, stored.geneCount, lane.allocate(TALLY_BYTES * stored.geneCount));
-      return {
-        byCell: lane.view(Float64Array, byCell, FIELDS * rows),
-        byGene: lane.view(Float64Array, byGene, 2 * geneCount),
-        detected: lane.view(Int32Array, detected, geneCount),
-        range: lane.view(Float32Array, range, 3),
-      };
-    },
+    (lane, view, span) => sumsOf(lane, view, span, geneCount, weights),
     ({ byCell, byGene, detected, range }, { batch, start, firstRow, rows }) => {
       setCells(cells, firstRow, byCell);
       genes.add(byGene, detected);

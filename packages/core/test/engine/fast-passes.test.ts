@@ -10,6 +10,7 @@ import {
   stackDense,
   statisticsOf,
   statisticsOfKept,
+  sumByGroup,
   withWorkingCopy,
 } from '../../src/index.js';
 import { CentredGram } from '../../src/linalg/centred-gram.js';
@@ -65,6 +66,17 @@ describe.each(Object.keys(VIEWS))('of %s', (name) => {
     const weights = Array.from({ length: geneCount }, (_, gene) => (gene % 50 === 0 ? 0.3 : 0));
     expect(await statisticsOf(matrix)).toEqual(await statisticsOf(decoded));
     expect(await statisticsOf(matrix, weights)).toEqual(await statisticsOf(decoded, weights));
+  });
+
+  test('the sums of groups are those of their rows', async () => {
+    const matrix = await VIEWS[name]();
+    const rows = rowsOf(await toDense(matrix));
+    const groups = [0, 1, 2].map((group) => indicesWhere(rows.length, (row) => row % 3 === group));
+    const found = [];
+    await sumByGroup(matrix, groups, ({ byGene, range }, group) => (found[group] = [range[0], ...byGene]));
+    const sumsOf = (values) => [1, 2].map((power) => values.reduce((sum, value) => sum + value ** power, 0));
+    const own = groups.map((members) => Array.from(members, (row) => rows[row]));
+    expect(found).toEqual(own.map((some) => [Math.min(0, ...some.flat()), ...flip(some).flatMap(sumsOf)]));
   });
 
   test('a working copy has the same values and products, and leaves the store', async () => {

@@ -6,6 +6,7 @@ import { KernelThread } from '../../src/kernels/thread.js';
 
 const items = [...Array(20).keys()];
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+const outOfBounds = (lane) => lane.call('unpack', 2 ** 31, 16, 0);
 
 test('results come in the order of the items, whichever ends first', async () => {
   const seen = [];
@@ -35,7 +36,6 @@ test('the first failure in order is the one thrown, and the pool goes on working
 
 test('a worker that crashes fails the pass, and does not hang it', async () => {
   const pool = new KernelPool(2);
-  const outOfBounds = (lane) => lane.call('unpack', 2 ** 31, 16, 0);
   await expect(pool.map(items, outOfBounds, () => {})).rejects.toThrow(/worker thread crashed/);
   await pool.close();
 });
@@ -67,24 +67,24 @@ test('a worker can fill memory that grew just as the lane reached it', async () 
   }
 });
 
-test.each([
-  [Infinity, 'every job'],
-  [1e-6, 'its first jobs'],
-  [0, 'no job'],
-])('with a patience of %d ms, the calling thread runs %s, with the same results', async (patience) => {
-  const pool = new KernelPool(2, undefined, patience);
-  const [results, ranHere] = [[], []];
+/** A crash tells where kernels run: on the calling thread it is WebAssembly's own error. */
+const runsOnWorker = (lane) => outOfBounds(lane).catch((error) => !(error instanceof WebAssembly.RuntimeError));
+const untilOnWorker = (ask) => vi.waitUntil(ask, { timeout: 30_000, interval: 5 });
+
+test('without patience the workers run every job, and with endless patience none', async () => {
+  const pools = [0, Infinity].map((patience) => new KernelPool(2, undefined, patience));
   const post = vi.spyOn(Worker.prototype, 'postMessage');
-  for (const item of items) {
+  for (const [place, pool] of pools.entries()) {
     post.mockClear();
-    const matrix = Float64Array.of(1, item + 1, 0, 1);
-    results.push(await pool.run((lane) => lane.call('reduceRow', lane.put(matrix), 2, 0, lane.allocate(16))));
-    ranHere.push(post.mock.calls.every(([message]) => !message.calls));
+    const results = [];
+    const reduce = (lane, item) =>
+      lane.call('reduceRow', lane.put(Float64Array.of(1, item + 1, 0, 1)), 2, 0, lane.allocate(16));
+    await pool.map(items, reduce, (result) => void results.push(result));
+    expect(results).toEqual(items.map((item) => -item - 1));
+    expect(post.mock.calls.filter(([message]) => message.calls)).toHaveLength([20, 0][place]);
+    await pool.close();
   }
   post.mockRestore();
-  await pool.close();
-  expect(results).toEqual(items.map((item) => -item - 1));
-  expect([ranHere[0], ranHere.at(-1)]).toEqual([patience > 0, patience === Infinity]);
 });
 
 test('a call that is waiting when its lane is handed over runs on the worker', async () => {
@@ -124,20 +124,33 @@ test('kernels that are sent together share their workspace, and leave what is st
   await pool.close();
 });
 
-test('workers start at once for a long list of jobs', async () => {
+test('workers start for a long list of jobs, however quick', async () => {
   const pool = new KernelPool(2, undefined, 1e9);
-  const outOfBounds = (lane) => lane.call('unpack', 2 ** 31, 16, 0);
-  await expect(pool.map(Array(2).fill(0), outOfBounds, () => {})).rejects.toThrow(WebAssembly.RuntimeError);
-  await expect(pool.map(Array(100).fill(0), outOfBounds, () => {})).rejects.toThrow(/worker thread crashed/);
+  const idle = async () => {};
+  await pool.map(Array(2).fill(0), idle, idle);
+  expect(await pool.run(runsOnWorker)).toBe(false);
+  await pool.map(Array(100).fill(0), idle, idle);
+  await untilOnWorker(() => pool.run(runsOnWorker));
   await pool.close();
 });
 
-test('workers start in the middle of a long job', async () => {
+test('workers take over in the middle of a long job, which does not wait for their start', async () => {
   const pool = new KernelPool(2, undefined, 1e-9);
-  const job = async (lane) => {
+  const post = vi.spyOn(Worker.prototype, 'postMessage');
+  await pool.run(async (lane) => {
     await lane.call('unpack', 0, 0, 0);
-    await lane.call('unpack', 2 ** 31, 16, 0);
-  };
-  await expect(pool.run(job)).rejects.toThrow(/worker thread crashed/);
+    expect(post).not.toHaveBeenCalled();
+    await untilOnWorker(() => runsOnWorker(lane));
+  });
+  post.mockRestore();
   await pool.close();
+});
+
+test('a pool may be closed while its workers start', async () => {
+  const pool = new KernelPool(2, undefined, 1e-9);
+  await pool.run((lane) => lane.call('unpack', 0, 0, 0));
+  const post = vi.spyOn(Worker.prototype, 'postMessage');
+  await pool.close();
+  expect(post).not.toHaveBeenCalled();
+  post.mockRestore();
 });

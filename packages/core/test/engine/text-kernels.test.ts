@@ -128,9 +128,9 @@ test('numbers are formatted as toPrecision rounds them', () => {
     fc.property(fc.array(number, { minLength: 1 }), fc.integer({ min: 1, max: 9 }), (numbers, digits) => {
       lane.reset();
       const values = Float32Array.from(numbers);
-      const inputs = [lane.put(Buffer.from('g')), lane.put(Uint32Array.of(1)), lane.put(values)];
+      const sources = lane.put(Uint32Array.of(0, lane.put(Buffer.from('g\n')), 1, 1, lane.put(values), values.length));
       const out = lane.allocate(17 * (values.length + 1) + 1);
-      const length = lane.here.formatRows(...inputs, 1, values.length, 44, digits, out);
+      const length = lane.here.formatRows(sources, 2, 1, 44, digits, out);
       const [label, ...fields] = Buffer.from(lane.take(Uint8Array, out, length))
         .toString()
         .trimEnd()

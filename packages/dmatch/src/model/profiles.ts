@@ -1,12 +1,13 @@
 import {
-  forEachChunk,
   indicesWhere,
   kMeans,
   nearestCentres,
+  placesByGroup,
   Random,
   rowOf,
+  sumByGroup,
   takeRows,
-  zeroMatrix64,
+  zeroMatrix,
   type CellModel,
   type ClusterProfiles,
   type Matrix,
@@ -33,16 +34,19 @@ export function profileCentres(points: Matrix, random: Random): Matrix {
   );
 }
 
-/** Adds a cell's values and their squares to those of its genes. Returns the least value, or 0 if that is less. */
-function addCell(sums: Float64Array, squares: Float64Array, genes: Int32Array, values: Float32Array): number {
-  let least = 0;
-  for (let entry = 0; entry < genes.length; entry++) {
-    const value = values[entry];
-    sums[genes[entry]] += value;
-    squares[genes[entry]] += value * value;
-    if (value < least) least = value;
+/** Sets a cluster's means from its sums and squares, and adds its part to each gene's scatter and level. */
+function addCluster(
+  byGene: Float64Array,
+  size: number,
+  means: Float32Array,
+  within: Float64Array,
+  levels: Float64Array,
+): void {
+  for (let gene = 0; gene < means.length; gene++) {
+    const mean = (means[gene] = Math.fround(byGene[2 * gene] / size));
+    within[gene] += byGene[2 * gene + 1] - size * mean * mean;
+    levels[gene] += (size - 1) * mean;
   }
-  return least;
 }
 
 /** The profiles of clusters from 0 up to `count`, none of them empty. There are none of scaled values, which go below 0. */
@@ -52,35 +56,23 @@ export async function profilesOf(
   count: number,
 ): Promise<ClusterProfiles | undefined> {
   const { geneCount } = expression;
-  const [sums, squares] = [zeroMatrix64(count, geneCount), new Float64Array(geneCount)];
-  const sizes = new Float32Array(count);
+  const members = placesByGroup(clusterOfCell, count);
+  const sizes = Float32Array.from(members, ({ length }) => length);
+  const [means, within, levels] = [
+    zeroMatrix(count, geneCount),
+    new Float64Array(geneCount),
+    new Float64Array(geneCount),
+  ];
   let least = 0;
-  await forEachChunk(expression, ({ firstCell, cellCount, offsets, genes, values }) => {
-    for (let cell = 0; cell < cellCount; cell++) {
-      const cluster = clusterOfCell[firstCell + cell];
-      sizes[cluster]++;
-      const [start, end] = [offsets[cell], offsets[cell + 1]];
-      least = Math.min(
-        least,
-        addCell(rowOf(sums, cluster), squares, genes.subarray(start, end), values.subarray(start, end)),
-      );
-    }
+  await sumByGroup(expression, members, ({ byGene, range }, cluster) => {
+    least = Math.min(least, range[0]);
+    addCluster(byGene, sizes[cluster], rowOf(means, cluster), within, levels);
   });
   if (least < 0) return undefined;
-  const means = new Float32Array(sums.values.length);
-  const [within, levels] = [squares, new Float64Array(geneCount)];
-  sizes.forEach((size, cluster) => {
-    const own = rowOf(sums, cluster);
-    for (let gene = 0; gene < geneCount; gene++) {
-      const mean = (means[cluster * geneCount + gene] = Math.fround(own[gene] / size));
-      within[gene] -= size * mean * mean;
-      levels[gene] += (size - 1) * mean;
-    }
-  });
   const dispersions = new Float32Array(
     levels.map((level, gene) => (level > 0 ? Math.max(0, within[gene]) / level : 0)),
   );
-  return { means: { ...sums, values: means }, sizes, dispersions };
+  return { means, sizes, dispersions };
 }
 
 /** The profiles of clusters of the corrected cells, from the ascending rows that were `sketched`: those keep rare types. */

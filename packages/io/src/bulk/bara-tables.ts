@@ -13,7 +13,7 @@ import {
   type SampleSheet,
   type Table,
 } from '@unbatch/core';
-import { csvLine, writeMatrixRows, type Sink } from '../output/csv.js';
+import { csvLine, writeRows, type Sink } from '../output/csv.js';
 
 /** Enough for plots. The model keeps them all. */
 const MOST_SCORE_COLUMNS = 10;
@@ -57,7 +57,7 @@ export async function writeLikeInput(
         'Check that it is on the scale of the training set.',
       );
     }
-    await writeMatrixRows(sink, pool, block, (row) => [down.names[first + row]]);
+    await writeRows(sink, pool, [down.names.slice(first, first + block.rows)], block);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { KernelPool, Matrix } from '@unbatch/core';
-import { csvLine, writeMatrixRows, type Sink } from '../output/csv.js';
+import { csvLine, writeRows, type Sink } from '../output/csv.js';
 import { writeGzipped } from './gzip.js';
 
 export interface TextMatrix {
@@ -14,12 +14,13 @@ export const isGzipped = (path: string): boolean => /\.gz$/i.test(path);
 /** Writes genes in rows. The name of the file says whether with tabs or commas, and whether gzipped. */
 export function writeTextMatrix(sink: Sink, pool: KernelPool, path: string, matrix: TextMatrix): Promise<void> {
   const { genes, columns, blocks } = matrix;
+  const names = Array.from(genes);
   const separator = /\.tsv(\.gz)?$/i.test(path) ? '\t' : ',';
   const fill = async (text: Sink): Promise<void> => {
     await text(csvLine(['gene', ...columns], separator));
     let first = 0;
     for await (const block of blocks) {
-      await writeMatrixRows(text, pool, block, (row) => [genes[first + row]], separator);
+      await writeRows(text, pool, [names.slice(first, first + block.rows)], block, separator);
       first += block.rows;
     }
   };

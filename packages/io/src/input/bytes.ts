@@ -1,6 +1,7 @@
 import { formatCount, InputError, messageOf, type Tell } from '@unbatch/core';
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
+import type { SpareInflaters } from './inflate-thread.js';
 import { gunzip } from './inflate.js';
 import { LIMITS, mostExpanded } from './limits.js';
 import { BUFFER_BYTES, freeSpent, takeBuffer } from './spent-buffers.js';
@@ -14,6 +15,8 @@ export interface FileWatcher {
   readonly encoding?: string;
   readonly onBytes?: (count: number) => void;
   readonly onFile?: (file: { path: string; bytes: number; sha256: string }) => void;
+  /** @internal */
+  readonly inflaters?: SpareInflaters;
 }
 
 const SHORT_BYTES = BUFFER_BYTES / 4;
@@ -55,10 +58,10 @@ async function* rawBytes(path: string, watcher: FileWatcher): ByteStream {
   if (hash) watcher.onFile?.({ path, bytes, sha256: hash.digest('hex') });
 }
 
-function inflated(source: ByteStream, path: string, layers: number = 0): ByteStream {
+function inflated(source: ByteStream, path: string, spares?: SpareInflaters, layers: number = 0): ByteStream {
   return byHead(source, 2, (head, whole) => {
     if (head[0] !== 0x1f || head[1] !== 0x8b) return whole;
-    if (layers < LIMITS.gzipLayers) return inflated(gunzip(whole), path, layers + 1);
+    if (layers < LIMITS.gzipLayers) return inflated(gunzip(whole, spares), path, spares, layers + 1);
     throw new InputError(`${path} is gzipped more than ${LIMITS.gzipLayers} times over.`, 'Unpack it first.');
   });
 }
@@ -87,7 +90,7 @@ export async function* readBytes(path: string, watcher: FileWatcher = {}): ByteS
     watcher.onBytes?.(count);
   };
   try {
-    for await (const chunk of inflated(rawBytes(path, { ...watcher, onBytes }), path)) {
+    for await (const chunk of inflated(rawBytes(path, { ...watcher, onBytes }), path, watcher.inflaters)) {
       expanded += chunk.length;
       if (expanded > mostExpanded(stored)) {
         throw new InputError(

@@ -27,22 +27,22 @@ const FAILURES: Record<number, readonly [message: string, code: string]> = {
 
 /** The kernel's ring of input, whose first bytes are repeated after its end. */
 class Ring {
-  readonly address: number;
   fed = 0;
   isAllFed = false;
   readonly #lane: Lane;
+  readonly #address: number;
   readonly #source: ByteStream;
   #rest?: Buffer;
 
-  constructor(lane: Lane, source: ByteStream) {
-    this.address = lane.allocate(RING_BYTES + MARGIN_BYTES + SLACK_BYTES);
+  constructor(lane: Lane, address: number, source: ByteStream) {
+    this.#address = address;
     this.#lane = lane;
     this.#source = source;
   }
 
   /** Feeds as much as fits, now that the kernel has `read` so many bytes. */
   async fill(read: number): Promise<void> {
-    const ring = this.#lane.view(Uint8Array, this.address, RING_BYTES + MARGIN_BYTES);
+    const ring = this.#lane.view(Uint8Array, this.#address, RING_BYTES + MARGIN_BYTES);
     while (!this.isAllFed && this.fed < read + RING_BYTES) {
       const chunk = this.#rest ?? (await this.#source.next()).value;
       if (!chunk) return void (this.isAllFed = true);
@@ -64,19 +64,58 @@ function copyOf(chunk: Buffer): Buffer {
   return copy;
 }
 
+/** Room for the output of one call, and for its report. */
+interface Slot {
+  readonly out: number;
+  readonly report: number;
+}
+
+/** A thread with the memory for one stream at a time. */
+class Inflater {
+  readonly thread = new KernelThread();
+  readonly lane = new Lane(this.thread);
+  readonly ring = this.lane.allocate(RING_BYTES + MARGIN_BYTES + SLACK_BYTES);
+  readonly stream = this.lane.allocate(STREAM_BYTES);
+  readonly free: Slot[] = Array.from({ length: SLOTS }, () => ({
+    out: this.lane.allocate(WINDOW_BYTES + BUFFER_BYTES) + WINDOW_BYTES,
+    report: this.lane.allocate(16),
+  }));
+}
+
+/** Passes threads on from one file to the next: starting one takes as long as inflating 100 MB. */
+export class SpareInflaters {
+  readonly #spare: Inflater[] = [];
+
+  async take(): Promise<Inflater> {
+    for (let spare; (spare = this.#spare.shift()); await spare.thread.close()) {
+      // A chunk that was not handed back is its reader's for good.
+      if (spare.free.length === SLOTS) return spare;
+    }
+    return new Inflater();
+  }
+
+  keep(inflater: Inflater): void {
+    this.#spare.push(inflater);
+  }
+
+  /** Once no file is being read. */
+  async close(): Promise<void> {
+    await Promise.all(this.#spare.splice(0).map(({ thread }) => thread.close()));
+  }
+}
+
 /** As `gunzip`, by a kernel on a thread of its own. A reader that hands its chunks back gets them without a copy. */
-export async function* gunzipInThread(source: ByteStream): ByteStream {
-  const thread = new KernelThread();
+export async function* gunzipInThread(source: ByteStream, spares?: SpareInflaters): ByteStream {
+  const inflater = (await spares?.take()) ?? new Inflater();
+  const { thread, lane, stream, free } = inflater;
+  let isKept = false;
   try {
-    const lane = new Lane(thread);
-    const ring = new Ring(lane, source);
-    const stream = lane.zeros(STREAM_BYTES);
-    const free = Array.from({ length: SLOTS }, () => ({
-      out: lane.allocate(WINDOW_BYTES + BUFFER_BYTES) + WINDOW_BYTES,
-      report: lane.allocate(16),
-    }));
-    lane.view(Uint32Array, stream, 3).set([ring.address, RING_BYTES, MARGIN_BYTES]);
-    const calls: { slot: (typeof free)[number]; outcome: Promise<number> }[] = [];
+    const ring = new Ring(lane, inflater.ring, source);
+    lane
+      .view(Uint32Array, stream, STREAM_BYTES / 4)
+      .fill(0)
+      .set([inflater.ring, RING_BYTES, MARGIN_BYTES]);
+    const calls: { slot: Slot; outcome: Promise<number> }[] = [];
     const callAhead = async (read: number): Promise<void> => {
       await ring.fill(read);
       while (calls.length < CALLS_AHEAD) {
@@ -104,7 +143,10 @@ export async function* gunzipInThread(source: ByteStream): ByteStream {
     }
     // Padding counts towards the file's size and checksum.
     for await (const padding of source) freeSpent(padding);
+    for (const { slot, outcome } of calls) await outcome.then(() => free.push(slot));
+    spares?.keep(inflater);
+    isKept = !!spares;
   } finally {
-    await Promise.all([thread.close(), source.return(undefined)]);
+    await Promise.all([isKept || thread.close(), source.return(undefined)]);
   }
 }

@@ -1,6 +1,6 @@
 import { pipeline, Readable } from 'node:stream';
 import { constants, createGunzip } from 'node:zlib';
-import { gunzipInThread } from './inflate-thread.js';
+import { gunzipInThread, type SpareInflaters } from './inflate-thread.js';
 import { BUFFER_BYTES } from './spent-buffers.js';
 import { byHead, type ByteStream } from './streams.js';
 
@@ -18,8 +18,8 @@ async function* gunzipInStream(source: ByteStream, storedBytes: number): ByteStr
 }
 
 /** Takes off one layer of gzip, which may have several members. Damage is thrown with zlib's `code`. */
-export function gunzip(source: ByteStream): ByteStream {
+export function gunzip(source: ByteStream, spares?: SpareInflaters): ByteStream {
   return byHead(source, LEAST_BYTES_FOR_THREAD, (head, whole) =>
-    head.length >= LEAST_BYTES_FOR_THREAD ? gunzipInThread(whole) : gunzipInStream(whole, head.length),
+    head.length >= LEAST_BYTES_FOR_THREAD ? gunzipInThread(whole, spares) : gunzipInStream(whole, head.length),
   );
 }

@@ -14,8 +14,9 @@ import {
   type Pca,
   type Table,
 } from '@unbatch/core';
+import { takeFrom } from '../input/dataset/split.js';
 import { recordRenamed } from '../saved-results/renamed-batches.js';
-import { csvLine, writeMatrixRows, writeTableCsv, type Sink } from './csv.js';
+import { csvLine, writeRows, writeTableCsv, type Sink } from './csv.js';
 import { inputOrder, withDropped } from './input-order.js';
 import { checkResultsFolder, folderOptions, openResultsFolder, type ResultsFolder } from './results-folder.js';
 
@@ -36,11 +37,18 @@ export async function writeCellMatrix(
   matrix: Matrix,
   columnNames: readonly string[] = componentNames(matrix.columns),
 ): Promise<void> {
-  const [names, batches] = ['cell', 'batch'].map((column) => columnIn<string>(cells, column));
   const order = inputOrder(cells);
-  const ordered = order.every((row, place) => row === place) ? matrix : takeRows(matrix, order);
+  const isInOrder = order.every((row, place) => row === place);
+  const labels = ['cell', 'batch'].map((name) => columnIn(cells, name));
   await sink(csvLine(['cell', 'batch', ...columnNames]));
-  await writeMatrixRows(sink, pool, ordered, (place) => [names[order[place]], batches[order[place]]]);
+  await (isInOrder
+    ? writeRows(sink, pool, labels, matrix)
+    : writeRows(
+        sink,
+        pool,
+        labels.map((column) => takeFrom(column, order)),
+        takeRows(matrix, order),
+      ));
 }
 
 function withLoadings(genes: Table, { genes: used, loadings }: Partial<Pca> = {}): Table {
@@ -77,12 +85,13 @@ export const write = defineStage({
       'markers.csv':
         embedding && pca?.markers && ((sink) => writeCellMatrix(sink, context.pool, cells, embedding, pca.markers)),
       'pca.csv': pca && ((sink) => writeCellMatrix(sink, context.pool, cells, pca.scores)),
-      'cells.csv': (sink) => writeTableCsv(sink, cellTableOf(results)),
+      'cells.csv': (sink) => writeTableCsv(sink, cellTableOf(results), context.pool),
       'genes.csv':
-        genes && ((sink) => writeTableCsv(sink, withDropped(withLoadings(genes, pca), results.droppedGenes))),
+        genes &&
+        ((sink) => writeTableCsv(sink, withDropped(withLoadings(genes, pca), results.droppedGenes), context.pool)),
     };
     let done = 0;
-    // Side by side, since the workers format the matrices and the main thread the tables.
+    // Side by side, so that one file is formatted while another is written.
     await allOf(
       Object.entries(files).map(async ([name, fill], _, all) => {
         if (fill) await output.write(name, fill);

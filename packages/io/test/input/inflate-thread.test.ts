@@ -1,7 +1,7 @@
-import { Random } from '@unbatch/core';
+import { KernelThread, Random } from '@unbatch/core';
 import { gzipSync } from 'node:zlib';
-import { expect, test } from 'vitest';
-import { gunzipInThread } from '../../src/input/inflate-thread.js';
+import { expect, test, vi } from 'vitest';
+import { gunzipInThread, SpareInflaters } from '../../src/input/inflate-thread.js';
 import { BUFFER_BYTES, freeSpent } from '../../src/input/spent-buffers.js';
 
 const random = new Random(1);
@@ -71,4 +71,27 @@ test('padding is read to its end, so that it counts towards the size of the file
   }
   for await (const chunk of gunzipInThread(taken())) freeSpent(chunk);
   expect(chunks).toEqual([]);
+});
+
+test('one thread serves file after file, unless a reader keeps its chunks or stops early', async () => {
+  const [spares, attach, close] = [
+    new SpareInflaters(),
+    ...['attach', 'close'].map((name) => vi.spyOn(KernelThread.prototype, name)),
+  ];
+  const read = async (bytes, take) => {
+    const chunks = [];
+    for await (const chunk of gunzipInThread(streamOf([bytes]), spares)) chunks.push(take(chunk));
+    return chunks;
+  };
+  const handBack = (chunk) => [Buffer.from(chunk), freeSpent(chunk)][0];
+  const files = [await read(packed, handBack), await read(member, handBack), await read(member, (chunk) => chunk)];
+  expect(attach).toHaveBeenCalledTimes(1);
+  files.push(await read(packed, handBack));
+  expect(attach).toHaveBeenCalledTimes(2);
+  await expect(read(packed.subarray(0, -9), handBack)).rejects.toMatchObject({ code: 'Z_BUF_ERROR' });
+  files.push(await read(member, handBack));
+  [long, exact, exact, long, exact].forEach((text, at) => expect(Buffer.concat(files[at]).equals(text)).toBe(true));
+  await spares.close();
+  expect([attach.mock.calls.length, close.mock.calls.length]).toEqual([3, 3]);
+  vi.restoreAllMocks();
 });

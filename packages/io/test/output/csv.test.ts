@@ -67,3 +67,30 @@ test('fractions of any size have seven digits, as toPrecision rounds them', asyn
   const text = await written((sink) => writeTableCsv(sink, tableOf({ value: values })));
   expect(text.split('\n').slice(1, -1)).toEqual(values.map((value) => String(Number(value.toPrecision(7)))));
 });
+
+test('numbers are written as JavaScript writes them, by the kernel and by the way round it', async () => {
+  const random = new Random(2);
+  const fractions = Array.from({ length: 5000 }, () => (random.uniform() - 0.5) * 10 ** (random.integer(30) - 23));
+  const wholes = Array.from({ length: 5000 }, () => Math.round((random.uniform() - 0.5) * 10 ** random.integer(10)));
+  const usual = [...fractions, ...wholes, 1e-6, 9.9999999e-7, 0.99999996, -999999.96, 999_999_999, 1e8, -0, NaN];
+  const textOf = (value) =>
+    Number.isFinite(value) ? String(Number.isInteger(value) ? value : Number(value.toPrecision(7))) : '';
+  for (const rare of [1, 1e9, 12345678.5, 1.5e-100, -Infinity, 1e300]) {
+    const values = Float64Array.of(...usual, rare);
+    const text = await written((sink) => writeTableCsv(sink, tableOf({ values })));
+    expect(text.split('\n').slice(1, -1)).toEqual(Array.from(values, textOf));
+  }
+});
+
+test.each(['a,b', 'a"', 'a\nb', '\n', 'a\r', '=1+1', '-x', '@x', '\tx'])(
+  '%j is found among plain names',
+  async (odd) => {
+    for (const cell of [
+      [odd, 'x'],
+      ['x', odd],
+    ]) {
+      const text = await written((sink) => writeTableCsv(sink, tableOf({ cell, flag: [true, null] })));
+      expect(text).toBe(`cell,flag\n${csvField(cell[0])},true\n${csvField(cell[1])},\n`);
+    }
+  },
+);
