@@ -86,10 +86,6 @@ test('moves that nobody could finish leave no summary, and the next run finishes
 });
 
 describe.skipIf(process.platform === 'win32')('the file system', () => {
-  const OUTPUTS = [
-    [[], 16, /out\/embedding.csv/],
-    [['--h5ad', 'out/x.h5ad'], 380, /out\/x.h5ad/],
-  ];
   const shell = (wrapper, script, args) => {
     const cwd = withEarlierResults();
     const [command, ...words] = [...wrapper, 'bash', '-c', script, 'bash', process.execPath, BIN, ...args];
@@ -98,12 +94,22 @@ describe.skipIf(process.platform === 'win32')('the file system', () => {
   // A private mount needs a user namespace, which many containers do not grant.
   const lacksNamespaces = lacksCommand('unshare', '-rm', 'mount', '-t', 'tmpfs', 'none', home);
 
-  test.skipIf(lacksNamespaces).each(OUTPUTS)('is full, with %j', (flags, kilobytes, name) => {
-    const script = `cp -r out before && mount -t tmpfs -o size=${kilobytes + 20}k none out && cp before/* out && "$@"; code=$?; diff -r before out && exit $code`;
+  test.skipIf(lacksNamespaces)('is full', () => {
+    const script = `cp -r out before && mount -t tmpfs -o size=36k none out && cp before/* out && "$@"; code=$?; diff -r before out && exit $code`;
     expectUntouched(
-      shell(['unshare', '-rm'], script, [...CORRECT, ...flags]),
+      shell(['unshare', '-rm'], script, CORRECT),
       2,
-      new RegExp(`${name.source} could not be written: the disk is full`),
+      /out\/embedding.csv could not be written: the disk is full/,
+    );
+  });
+
+  // The outline, the counts and the tables are written in three ways, and each gets to meet the end.
+  test.skipIf(lacksNamespaces).each([4, 60, 240])('has only %i kB for an .h5ad', (kilobytes) => {
+    const script = `mkdir small && mount -t tmpfs -o size=${kilobytes}k none small && "$@"; code=$?; [ -z "$(ls -A small)" ] && exit $code`;
+    expectUntouched(
+      shell(['unshare', '-rm'], script, [...CORRECT, '--h5ad', 'small/x.h5ad']),
+      2,
+      /small\/x.h5ad could not be written: the disk is full/,
     );
   });
 

@@ -31,13 +31,14 @@ export class Booleans {
     return { data: new Map([[this.#member, Int8Array.from(values, Number)]]), dtype: [[this.#member, '<b']] };
   }
 
-  async replaceStandIns(path: string): Promise<void> {
+  /** They were all written at or after the position `from`. */
+  async replaceStandIns(path: string, from: number = 0): Promise<void> {
     const pattern = Buffer.concat([STAND_IN_HEADER, Buffer.from(this.#member)]);
     const buffer = Buffer.alloc(SEARCH_BYTES + pattern.length - 1);
     const file = await open(path, 'r+');
     let found = 0;
     try {
-      for (let start = 0, size = (await file.stat()).size; start < size; start += SEARCH_BYTES) {
+      for (let start = from, size = (await file.stat()).size; start < size; start += SEARCH_BYTES) {
         const part = buffer.subarray(0, (await file.read(buffer, 0, buffer.length, start)).bytesRead);
         for (let at = -1; (at = part.indexOf(pattern, at + 1)) >= 0; found++)
           await file.write(BOOLEAN, 0, BOOLEAN.length, start + at);

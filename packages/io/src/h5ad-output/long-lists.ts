@@ -4,7 +4,7 @@
 // It holds for h5wasm 0.10. If another version lays a header out otherwise, the run stops.
 import { InputError } from '@unbatch/core';
 import type { Group } from 'h5wasm/node';
-import { fstatSync, writeSync } from 'node:fs';
+import { fstatSync, ftruncateSync, writeSync } from 'node:fs';
 import { bytesAt, LAYOUT, longAt, MESSAGE, messagesOf } from '../input/hdf5/object-header.js';
 import { createDataset } from './anndata-writer.js';
 
@@ -62,5 +62,7 @@ export function makeRoom(descriptor: number, lists: readonly StandInList[], leng
     return position;
   });
   writeLongs(SUPERBLOCK.endOfFile, end);
+  // With its full length the file may be opened again, and added to, while the lists are being filled.
+  ftruncateSync(descriptor, end);
   return positions;
 }

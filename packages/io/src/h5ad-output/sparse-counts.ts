@@ -1,6 +1,6 @@
 import { forEachSortedChunk, statisticsOf, type SparseMatrix } from '@unbatch/core';
 import type { Group } from 'h5wasm/node';
-import { open } from 'node:fs/promises';
+import { open, type FileHandle } from 'node:fs/promises';
 import { flush } from '../output/files.js';
 import { createDataset, encodeAs } from './anndata-writer.js';
 import { createStandIn, makeRoom, writeFully, type StandInList } from './long-lists.js';
@@ -9,6 +9,8 @@ import { createStandIn, makeRoom, writeFully, type StandInList } from './long-li
 const ITEM_BYTES = 4;
 /** The disk takes as long as the writing, so it is set to work after each 64 MB, unless it is still busy. */
 const ENTRIES_PER_FLUSH = 1 << 23;
+/** A shorter write is done before another thread could have taken it over. */
+const LONG_RUN_ENTRIES = 1 << 16;
 
 /** A CSR matrix that still lacks its entries. */
 export interface SparseOutline {
@@ -48,25 +50,46 @@ export async function outlineSparseCounts(
   return undefined;
 }
 
-/** Writes the entries into the closed file. Genes ascend in each row: R's Matrix, and so Seurat, accepts no other order. */
+/** Makes room for the entries in the closed file, and returns where its indices and its data start. */
+export async function placeSparseCounts(path: string, { lists, total }: SparseOutline): Promise<number[]> {
+  const file = await open(path, 'r+');
+  try {
+    return makeRoom(file.fd, lists, total);
+  } finally {
+    await file.close();
+  }
+}
+
+async function writeAt(file: FileHandle, values: Int32Array | Float32Array, position: number): Promise<void> {
+  const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
+  const { bytesWritten } = await file.write(bytes, 0, bytes.length, position);
+  writeFully(file.fd, bytes.subarray(bytesWritten), position + bytesWritten);
+}
+
+/** Writes the entries to their places. Genes ascend in each row: R's Matrix, and so Seurat, accepts no other order. */
 export async function fillSparseCounts(
   path: string,
-  { counts, total, startOfRow, lists }: SparseOutline,
+  { counts, startOfRow }: SparseOutline,
+  [genesAt, valuesAt]: readonly number[],
   progress: (fraction: number) => void,
 ): Promise<void> {
   const file = await open(path, 'r+');
-  const descriptor = file.fd;
   let [flushed, isFlushing, unflushed] = [Promise.resolve(), false, 0];
   try {
-    const [genesAt, valuesAt] = makeRoom(descriptor, lists, total);
-    await forEachSortedChunk(counts, ({ firstCell, cellCount, offsets, genes, values }) => {
+    await forEachSortedChunk(counts, async ({ firstCell, cellCount, offsets, genes, values }) => {
       // Cells that are neighbours in the file too are written at once.
       for (let first = 0, end = 0; first < cellCount; first = end) {
         const start = startOfRow[firstCell + first];
         do end++;
         while (end < cellCount && startOfRow[firstCell + end] - start === offsets[end] - offsets[first]);
-        writeFully(descriptor, genes.subarray(offsets[first], offsets[end]), genesAt + ITEM_BYTES * start);
-        writeFully(descriptor, values.subarray(offsets[first], offsets[end]), valuesAt + ITEM_BYTES * start);
+        for (const [list, at] of [
+          [genes, genesAt],
+          [values, valuesAt],
+        ] as const) {
+          const run = list.subarray(offsets[first], offsets[end]);
+          if (run.length < LONG_RUN_ENTRIES) writeFully(file.fd, run, at + ITEM_BYTES * start);
+          else await writeAt(file, run, at + ITEM_BYTES * start);
+        }
       }
       progress((firstCell + cellCount) / counts.cellCount);
       unflushed += values.length;

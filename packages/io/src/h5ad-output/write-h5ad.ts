@@ -15,6 +15,7 @@ import {
   type DenseBlocks,
   type Matrix,
   type Pca,
+  type RunSummary,
   type StageContext,
 } from '@unbatch/core';
 import type { File } from 'h5wasm/node';
@@ -35,8 +36,8 @@ import {
   writeTexts,
 } from './anndata-writer.js';
 import { Booleans } from './booleans.js';
+import { CountsWriter, type Target } from './counts-writer.js';
 import { withHdf5File } from './hdf5-file.js';
-import { fillSparseCounts, outlineSparseCounts, type SparseOutline } from './sparse-counts.js';
 
 interface Results extends Dataset {
   readonly corrected?: DenseBlocks;
@@ -106,6 +107,9 @@ async function writeDense(file: File, corrected: DenseBlocks, order: Int32Array,
   }
 }
 
+/** For each run, the files whose counts have been begun, by the options of their stage. */
+const foreseen = new WeakMap<RunSummary, Map<object, { target: Target; writer: CountsWriter }>>();
+
 export const writeH5ad = defineStage({
   name: 'write-h5ad',
   description:
@@ -121,7 +125,17 @@ export const writeH5ad = defineStage({
   needs: ['cells'],
   gives: [],
   check: ({ path, force }, context) => checkResultFile(path, force, context),
-  async run(results: Results | EmbeddedResults, { path, compact, force }, context): Promise<void> {
+  foresee({ counts, cells, pca }: Partial<Results>, options, context): void {
+    const { path, compact, force } = options;
+    const begun = foreseen.get(context.summary) ?? new Map();
+    // Up to the PCA, cells and genes are still being dropped, and every core is busy.
+    if (!(compact && counts && cells && pca) || begun.has(options)) return;
+    const target = { path, staged: stageResultFile(path, force, context) };
+    const writer = new CountsWriter(target, counts, inputOrder(cells), context);
+    foreseen.set(context.summary, begun.set(options, { target, writer }));
+  },
+  async run(results: Results | EmbeddedResults, options, context): Promise<void> {
+    const { path, compact, force } = options;
     const { counts, cells } = results;
     const corrected = compact ? undefined : results.corrected;
     if (!compact && !corrected) {
@@ -130,25 +144,31 @@ export const writeH5ad = defineStage({
         'Add the stage back-to-genes before write-h5ad, or set compact.',
       );
     }
-    const staged = stageResultFile(path, force, context);
+    const order = inputOrder(cells);
+    const early = foreseen.get(context.summary)?.get(options);
+    foreseen.get(context.summary)?.delete(options);
+    const target = early?.target ?? { path, staged: stageResultFile(path, force, context) };
+    const { staged } = target;
+    let writer = early?.writer;
+    if (!writer?.writes(counts, order)) {
+      await writer?.discard();
+      writer = compact && counts ? new CountsWriter(target, counts, order, context) : undefined;
+    }
     if (corrected)
       announceSize({ path, staged, bytes: 4 * corrected.cellCount * corrected.geneCount }, corrected, context);
-    const order = inputOrder(cells);
     const booleans = new Booleans();
-    // The tables come first, while the file is still quick to search.
-    await withHdf5File(staged, path, 'x', (file) => writeTables(file, results, order, booleans));
-    const explain = (error: unknown): never => {
+    const tablesStart = await writer?.begun;
+    // The tables come before any dense values, while what has been added is still quick to search.
+    await withHdf5File(staged, path, writer ? 'a' : 'x', (file) => writeTables(file, results, order, booleans));
+    await booleans.replaceStandIns(staged, tablesStart).catch((error: unknown) => {
       throw explainWriteError(error, path);
-    };
-    await booleans.replaceStandIns(staged).catch(explain);
-    let outline: SparseOutline | undefined;
+    });
     await withHdf5File(staged, path, 'a', async (file) => {
       writeAnnotations(file, results, order, context);
       if (corrected) await writeDense(file, corrected, order, context);
-      else if (counts) outline = await outlineSparseCounts(file, 'X', counts, order);
-      else context.note(`there are no counts, so ${path} has no X`);
+      else if (!counts) context.note(`there are no counts, so ${path} has no X`);
     });
-    if (outline) await fillSparseCounts(staged, outline, context.progress).catch(explain);
+    await writer?.finish(context.progress);
     const sizes = { genes: results.genes?.numRows() ?? 0, cells: cells.numRows() };
     context.record({ [compact ? 'h5ad' : 'expression']: { path, ...sizes } });
   },

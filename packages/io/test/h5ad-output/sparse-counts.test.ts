@@ -7,7 +7,7 @@ import { scratchFolders } from '../../../../tools/testing/command.js';
 import { createDataset } from '../../src/h5ad-output/anndata-writer.js';
 import { withHdf5File } from '../../src/h5ad-output/hdf5-file.js';
 import { createStandIn, makeRoom, writeFully } from '../../src/h5ad-output/long-lists.js';
-import { fillSparseCounts, outlineSparseCounts } from '../../src/h5ad-output/sparse-counts.js';
+import { fillSparseCounts, outlineSparseCounts, placeSparseCounts } from '../../src/h5ad-output/sparse-counts.js';
 import { lacksModules } from '../formats/written.js';
 
 const folder = scratchFolders();
@@ -59,7 +59,7 @@ describe.skipIf(lacksModules('h5py, scipy'))('h5py reads', () => {
     const [cells, genes] = [orderOf(CELLS), orderOf(GENES).subarray(3)];
     const counts = (await sparseFromDense([{ rows: CELLS, columns: GENES, values }])).selectGenes(genes);
     const { path, made } = await withNewFile((file) => outlineSparseCounts(file, 'X', counts, cells));
-    if (made) await fillSparseCounts(path, made, () => {});
+    if (made) await fillSparseCounts(path, made, await placeSparseCounts(path, made), () => {});
     const expected = Float32Array.from(
       [...cells].flatMap((cell) => [...genes].map((gene) => values[cell * GENES + gene])),
     );
