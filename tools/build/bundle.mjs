@@ -1,9 +1,11 @@
 // Bundles the workspace packages into dist/. Entries share chunks, so a class is the same class through each of them.
 import { build } from 'esbuild';
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
 import { noticesFor } from './notices.mjs';
 
 const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const sealedCommands = JSON.parse(readFileSync('packages/cli/src/commands/sealed.json', 'utf8'));
 const libraries = ['core', 'io', 'dmatch', 'bara'].map((name) => [name, `packages/${name}/src/public.ts`]);
 
 // Every call loads these, and their 140 files take longer to open than to run. zod stays a dependency for its types.
@@ -19,10 +21,21 @@ const toSealedBundle = {
     onResolve({ filter: /sealed-main\.js$/ }, () => ({ path: `./${SEALED_ENTRY}.js`, external: true })),
 };
 
-/** zod's messages in sixty languages are a third of its size, and only users' code could choose one. */
-const englishOnly = {
-  name: 'English only',
-  setup: ({ onLoad }) => onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({ contents: '' })),
+/** What the sealed commands never use is a third of what Node would have to scan for them. */
+const onlyWhatIsUsed = {
+  name: 'only what is used',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^acorn$/ }, () => ({ path: resolve('tools/build/late-acorn.mjs') }));
+    onResolve({ filter: /^\.\/\w+\.js$/ }, ({ importer, kind, path }) => {
+      const isCommand = kind === 'dynamic-import' && importer === resolve('packages/cli/src/commands/list.ts');
+      return isCommand && !sealedCommands.includes(basename(path, '.js')) ? { path, external: true } : undefined;
+    });
+    // esbuild keeps all of a namespace that is imported by name.
+    onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace("import { z } from 'zod'", "import * as z from 'zod'"),
+      loader: 'ts',
+    }));
+  },
 };
 
 async function bundle(entryPoints, { inlined, plugin, ...options }) {
@@ -60,7 +73,7 @@ const inputs = await Promise.all([
     {
       inlined: [...INLINED, ...SEALED_IN],
       chunkNames: 'chunks/sealed-[name]-[hash]',
-      plugin: englishOnly,
+      plugin: onlyWhatIsUsed,
       minifyWhitespace: true,
       lineLimit: 200,
     },

@@ -1,9 +1,8 @@
 #!/usr/bin/env node
 import { isMainThread } from 'node:worker_threads';
+import WITHOUT_USERS_CODE from './commands/sealed.json' with { type: 'json' };
 import { joinSupervisor } from './threads/command-thread.js';
 import { supervise } from './threads/supervisor.js';
-
-const WITHOUT_USERS_CODE = ['correct', 'apply', 'evaluate', 'inspect', 'sample', 'fit', 'merge'];
 
 const argv = process.argv.slice(2);
 // Help does no work that could need stopping, and is quicker without a thread.
