@@ -13,7 +13,7 @@ export { formatRows } from './format-rows';
 export { denseProduct, reduceRow, reflectBack } from './dense';
 export { diagonalize, normalizeUpper, smallEigen } from './small-eigen';
 export { divideRows, leaveOut, softenRows, tallyShares } from './soft-k-means';
-export { solveLyapunov } from './lyapunov';
+export { addCovariance, reshape } from './reshape';
 export { product32 } from './strip';
 export { sumDistances } from './silhouette';
 export { searchNeighbours } from './neighbours';

@@ -1,27 +1,31 @@
 // The steps of ../src/neighbours/soft-k-means.ts. Tables are f64, with a row for each point and a column for each centre.
 import { exponentials } from './tables';
 
+/** Replaces each x of a row by (x - offset) factor. */
+// @inline
+function rescale(row: usize, bytes: usize, offset: f64, factor: f64): void {
+  const offsets = f64x2.splat(offset);
+  const factors = f64x2.splat(factor);
+  let at = row;
+  for (; at + 16 <= row + bytes; at += 16) v128.store(at, f64x2.mul(f64x2.sub(v128.load(at), offsets), factors));
+  if (bytes & 8) store<f64>(at, (load<f64>(at) - offset) * factor);
+}
+
 /** Turns each row of squared distances into shares that sum to 1. Unless `sizes` is 0, each column counts by its size. */
 export function softenRows(table: usize, rows: usize, columns: usize, temperature: f64, sizes: usize): void {
   const bytes = columns << 3;
-  const end = table + rows * bytes;
-  const factor = 1 / temperature;
-  for (let row = table; row < end; row += bytes) {
-    let least = f64x2.splat(Infinity);
-    for (let at = row; at < row + bytes; at += 8) least = f64x2.pmin(least, v128.load64_splat(at));
-    const nearest = f64x2.extract_lane(least, 0);
-    for (let at = row; at < row + bytes; at += 8) store<f64>(at, (nearest - load<f64>(at)) * factor);
+  for (let row = table; row < table + rows * bytes; row += bytes) {
+    let least = v128.load64_splat(row + bytes - 8);
+    for (let at = row; at + 16 <= row + bytes; at += 16) least = f64x2.pmin(least, v128.load(at));
+    rescale(row, bytes, min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1)), -1 / temperature);
   }
   exponentials(table, rows * columns);
-  for (let row = table; row < end; row += bytes) {
+  for (let row = table; row < table + rows * bytes; row += bytes) {
+    for (let at: usize = 0; sizes && at < bytes; at += 8)
+      store<f64>(row + at, load<f64>(row + at) * load<f64>(sizes + at));
     let total: f64 = 0;
-    for (let at: usize = 0; at < bytes; at += 8) {
-      const weight = sizes ? load<f64>(row + at) * load<f64>(sizes + at) : load<f64>(row + at);
-      store<f64>(row + at, weight);
-      total += weight;
-    }
-    const scale = 1 / total;
-    for (let at = row; at < row + bytes; at += 8) store<f64>(at, load<f64>(at) * scale);
+    for (let at = row; at < row + bytes; at += 8) total += load<f64>(at);
+    rescale(row, bytes, 0, 1 / total);
   }
 }
 

@@ -13,7 +13,7 @@ export * from './kernels/thread.js';
 export * from './linalg/product.js';
 export { multiply, multiplyTransposed } from './linalg/product32.js';
 export * from './linalg/lane-rows.js';
-export * from './linalg/lyapunov.js';
+export * from './linalg/reshape.js';
 export * from './kernels/scratch.js';
 export * from './linalg/small-tables.js';
 export * from './linalg/symmetric-eigen.js';

@@ -103,7 +103,9 @@ export function indicesWhere(count: number, test: (index: number) => boolean): I
 
 /** The indices from 0 up to `count`. */
 export function indicesUpTo(count: number): Int32Array {
-  return new Int32Array(count).map((_, index) => index);
+  const indices = new Int32Array(count);
+  for (let index = 0; index < count; index++) indices[index] = index;
+  return indices;
 }
 
 type MatrixEntry = Readonly<Record<'row' | 'column' | 'value', number>>;

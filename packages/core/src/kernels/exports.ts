@@ -47,7 +47,8 @@ export type KernelName =
   | 'diagonalize'
   | 'reflectBack'
   | 'smallEigen'
-  | 'solveLyapunov'
+  | 'addCovariance'
+  | 'reshape'
   | 'formatRows';
 
 export type Kernels = Record<KernelName, (...args: number[]) => number>;

@@ -118,7 +118,8 @@ export class Lane {
     const array = arrays[0];
     if (arrays.length !== 1 || array.byteLength > SHORT_BYTES) return this.putAll(arrays);
     if (array instanceof Float32Array) return this.putAsFloats(array);
-    if (!(array instanceof Float64Array || array instanceof Int32Array)) return this.putAll(arrays);
+    if (!(array instanceof Float64Array || array instanceof Int32Array || array instanceof Uint32Array))
+      return this.putAll(arrays);
     const address = this.allocate(array.byteLength);
     (array instanceof Float64Array ? this.#doubles : this.#integers).set(array, address / array.BYTES_PER_ELEMENT);
     return address;

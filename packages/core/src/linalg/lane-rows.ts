@@ -57,13 +57,25 @@ export class LaneRows {
     otherOrigin: Float64Array = origin,
   ): () => Matrix<Float64Array> {
     const [rows, columns] = [origin.length, otherOrigin.length];
+    const sums = this.crossInLane(members, origin, other, otherOrigin);
+    return () => ({ rows, columns, values: this.#lane.take(Float64Array, sums, rows * columns) });
+  }
+
+  /** As `crossProducts`, but gives the address of the float64. */
+  crossInLane(
+    members: Members,
+    origin: Float64Array,
+    other: LaneRows = this,
+    otherOrigin: Float64Array = origin,
+  ): number {
+    const [rows, columns] = [origin.length, otherOrigin.length];
     const sums = this.#lane.zeros(8 * rows * columns);
     this.#eachBlock(members, (lane, block) => {
       const [left, right] = [this.#centred(block, origin, true), other.#centred(block, otherOrigin, false)];
       const shape = { rows, depth: block.rows.length, columns, isTransposed: true };
       lane.here.addWidened(productInLane(lane, left, right, shape), rows * columns, sums);
     });
-    return () => ({ rows, columns, values: this.#lane.take(Float64Array, sums, rows * columns) });
+    return sums;
   }
 
   /** Adds the vector to the leading columns of each member, times its share. */

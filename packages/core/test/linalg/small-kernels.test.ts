@@ -10,10 +10,8 @@ import {
   product,
   Random,
   rowOf,
-  solveLyapunov,
   squaredDistance,
   symmetricEigen,
-  transpose,
   withScratch,
   zeroMatrix,
   zeroMatrix64,
@@ -56,27 +54,8 @@ test('the least sum of two rows is found at its first place', () =>
     }),
   ));
 
-test("Lyapunov's equation is solved, for an S of any rank", () =>
-  holds(
-    fc.property(size, size, fc.nat(), (n, rank, seed) => {
-      const random = new Random(seed);
-      const root = table(n, rank, () => random.normal());
-      const [s, d] = [product(root, transpose(root)), inFloat32(table(n, n, () => random.normal()))];
-      const { solution, square } = withScratch((lane) => solveLyapunov(lane, s, d.values, 0.5)());
-      const x = { rows: n, columns: n, values: solution };
-      const [left, right, expected] = [product(x, s), product(s, x), product(x, x)].map(({ values }) => values);
-      const misses = d.values.map((value, p) => Math.abs(left[p] + right[p] + 0.5 * solution[p] - value));
-      expect(Math.max(...misses)).toBeLessThan(2e-4);
-      expect(Math.max(...square.map((value, p) => Math.abs(value - expected[p])))).toBeLessThan(1e-4);
-    }),
-  ));
-
-test('a matrix that is not finite has no eigenvalues, and no solution', () => {
-  const s = table(3, 3, (row, column) => (row === column ? NaN : 1));
-  expect(() => symmetricEigen(s)).toThrow(/not finite/);
-  expect([...withScratch((lane) => solveLyapunov(lane, s, new Float32Array(9), 1)()).solution]).toEqual(
-    Array(9).fill(NaN),
-  );
+test('a matrix that is not finite has no eigenvalues', () => {
+  expect(() => symmetricEigen(table(3, 3, (row, column) => (row === column ? NaN : 1)))).toThrow(/not finite/);
 });
 
 test('tables that do not fit together are refused', () => {

@@ -1,4 +1,4 @@
-import { nearestCentres, squaredDistance, type Groups, type KernelPool, type Random } from '@unbatch/core';
+import { nearestCentres, squaredDistance, type Groups, type KernelPool, type Matrix, type Random } from '@unbatch/core';
 import { anchorsOf, type Anchor } from './anchors.js';
 import type { Clusters } from './clusters.js';
 import { companyOf } from './company.js';
@@ -20,6 +20,12 @@ export interface Finding extends PartTallies {
   readonly grounds: Grounds;
 }
 
+function distancesBetween(before: Matrix, after: Matrix): Float32Array {
+  const distances = new Float32Array(after.rows);
+  for (let cell = 0; cell < after.rows; cell++) distances[cell] = Math.sqrt(squaredDistance(before, cell, after, cell));
+  return distances;
+}
+
 /** Compares each part with the rest of its family. Without the aligner's `evidence`, a cell's company stands in. */
 export async function examineFamily(
   pool: KernelPool,
@@ -39,7 +45,7 @@ export async function examineFamily(
   const facts = family.map(({ batch, rows, before, after }, part): CellFacts => {
     const cluster =
       batch < 0 ? nearestCentres(after, clusters.centres).clusters : rows.map((row) => clusters.ofCell[row]);
-    const moved = company[part].map((_, cell) => Math.sqrt(squaredDistance(before, cell, after, cell)));
+    const moved = distancesBetween(before, after);
     const hasMoved = moved.some((distance) => distance > 0);
     return {
       cluster,

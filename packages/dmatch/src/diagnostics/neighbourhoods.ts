@@ -4,6 +4,7 @@ import {
   neighboursInLane,
   placesByGroup,
   rowOf,
+  sumOf,
   takeRows,
   zeroMatrix,
   type Groups,
@@ -19,6 +20,12 @@ import type { CellFacts } from './tally.js';
 /** Neighbours are sought for this many cells of each batch among this many, so the cost is the same for any batch. */
 const PROBES = 300;
 const CANDIDATES = 3000;
+
+/** With more parts than this, their searches take longer than all the other measures. */
+const MANY_PARTS = 30;
+/** The standard error at which a third of the probes are enough. All of them leave up to 0.03. */
+const STEADY_ERROR = 0.02;
+const LEAST_STEADY_PROBES = 50;
 
 export interface Mixing {
   readonly before: number;
@@ -70,6 +77,20 @@ async function keptAmong(
   return new StructureGuard(takeRows(before, rows), random, PROBES).kept(lane, takeRows(after, rows));
 }
 
+/** The mean of what `measure` gives for each probe. If it `mayStop`, it does so where every third probe shows that mean well. */
+export async function meanOverProbes(
+  count: number,
+  mayStop: boolean,
+  measure: (probes: Int32Array) => Promise<number[]>,
+): Promise<number> {
+  const step = mayStop && count >= 3 * LEAST_STEADY_PROBES ? 3 : 1;
+  const first = await measure(indicesWhere(count, (probe) => probe % step === 0));
+  const mean = sumOf(first) / first.length;
+  const error = Math.sqrt(sumOf(first.map((value) => (value - mean) ** 2))) / first.length;
+  if (step === 1 || error <= STEADY_ERROR) return mean;
+  return (sumOf(first) + sumOf(await measure(indicesWhere(count, (probe) => probe % step > 0)))) / count;
+}
+
 /**
  * For each part, the share of its cells' neighbours that come from other parts, over the share that chance gives.
  * Cells that are alone are left out. There is no value for a part that has no other cells, or nothing to mix with.
@@ -110,9 +131,19 @@ export async function mixingOf(
       probes.length;
     const shares: number[] = [];
     for (const { side, among } of pools) {
-      const { indices } = await neighboursInLane(lane, takeRows(part[side], probes), NEIGHBOURS, { among, ownRows });
-      const foreign = indices.reduce((count, row) => count + Number(partOfRow[row] !== place), 0);
-      shares.push(foreign / Math.max(1, indices.length));
+      const foreignAround = async (some: Int32Array): Promise<number[]> => {
+        const queries = takeRows(
+          part[side],
+          some.map((probe) => probes[probe]),
+        );
+        const options = { among, ownRows: some.map((probe) => ownRows[probe]) };
+        const { k, indices } = await neighboursInLane(lane, queries, NEIGHBOURS, options);
+        const foreign = Array<number>(some.length).fill(0);
+        for (let at = 0; at < indices.length; at++)
+          if (partOfRow[indices[at]] !== place) foreign[Math.floor(at / k)] += 1 / k;
+        return foreign;
+      };
+      shares.push(await meanOverProbes(probes.length, family.length > MANY_PARTS, foreignAround));
     }
     const [before, after] = shares;
     const over = (share: number, chance: number): number => (share < chance ? share / chance : 1);

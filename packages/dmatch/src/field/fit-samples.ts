@@ -38,8 +38,9 @@ function joined(samples: readonly CellSample[]): CellSample {
 
 /** For each row, from 0 to 1: whether both its batch and others have cells around it. */
 async function evidenceIn(fit: Fit, stack: Stack, squaredRadius: number): Promise<Matrix> {
-  const census = await takeCensus(fit, stack, squaredRadius);
   const evidence = zeroMatrix(stack.points.rows, 1);
+  // Only the counts matter, so no column is averaged.
+  const census = await takeCensus(fit, stack, squaredRadius, zeroMatrix(stack.points.rows, 0));
   for (const presence of census.batches) {
     evidenceOf(census, presence).forEach((value, window) => {
       addToMembers(evidence, presence.members[window], [1], 1 - Math.exp(-value));

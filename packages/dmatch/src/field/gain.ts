@@ -1,4 +1,4 @@
-import { centroid, columnOf, dot, rowOf, sumOf, type Matrix } from '@unbatch/core';
+import { centroid, dot, rowOf, sumOf, type Matrix } from '@unbatch/core';
 import type { Counterparts, Meeting } from './counterparts.js';
 import { clamp } from './numbers.js';
 
@@ -32,19 +32,17 @@ export function gainOf({ batch, squaredRadius, tuning }: Meeting, met: Counterpa
   if (!(types >= LEAST_TYPES)) return undefined;
 
   const [origin, common] = [centroid(from, votes), centroid(shifts, votes)];
-  const meanProduct = (a: Float64Array, b: Float64Array): number => {
-    let sum = 0;
-    for (let population = 0; population < votes.length; population++)
-      sum += votes[population] * a[population] * b[population];
-    return sum / total;
-  };
   let [leftByShift, leftByGain] = [0, 0];
   const growths = origin.map((_, c) => {
-    const [x, y] = [
-      columnOf(from, c).map((place) => place - origin[c]),
-      columnOf(shifts, c).map((shift) => shift - common[c]),
-    ];
-    const [xx, xy, yy] = [meanProduct(x, x), meanProduct(x, y), meanProduct(y, y)];
+    let [xx, xy, yy] = [0, 0, 0];
+    for (let population = 0, p = c; population < votes.length; population++, p += origin.length) {
+      const share = votes[population] / total;
+      const x = from.values[p] - origin[c];
+      const y = shifts.values[p] - common[c];
+      xx += share * x * x;
+      xy += share * x * y;
+      yy += share * y * y;
+    }
     const growth = clamp(xy / (xx + squaredRadius / origin.length), -0.5, 1);
     leftByShift += yy / (types - 1);
     leftByGain += (yy - 2 * growth * xy + growth ** 2 * xx) / (types - 2);

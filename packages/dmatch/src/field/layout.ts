@@ -8,11 +8,12 @@ import {
   zeroMatrix64,
   type Matrix,
   type Members,
+  type Portion,
 } from '@unbatch/core';
 import type { Stack } from './cell-sample.js';
 import { takeCensus, type Census, type Presence } from './census.js';
 import type { Fit } from './fit.js';
-import { clamp } from './numbers.js';
+import { clamp, difference } from './numbers.js';
 import { BOUNDS } from './tuning.js';
 
 /** The windows, grouped into regions that hold enough cells to have a shape. */
@@ -76,26 +77,20 @@ export async function layoutOf(fit: Fit, stack: Stack, squaredRadius: number): P
   return { census, covariances, regions: placesByGroup(clusters, regionCount).filter(({ length }) => length > 0) };
 }
 
-/** The covariance of all cells in some windows, around `mean`, with each window counted by its weight. */
-export function pooledCovariance(
+/** All cells in some windows, around `mean`, with each window counted by its weight. */
+export function portionsOf(
   { census, covariances }: Layout,
   windows: Int32Array,
   weights: Float64Array,
   mean: Float64Array,
-): Matrix<Float64Array> {
+): Portion[] {
   const total = sumOf(weights);
-  const shares = weights.map((weight) => weight / total);
-  const size = covariances[0].rows;
-  const pooled = zeroMatrix64(size, size);
-  const [sums, away] = [pooled.values, new Float64Array(size)];
+  const portions: Portion[] = [];
   for (let k = 0; k < windows.length; k++) {
-    const [share, within, centre] = [shares[k], covariances[windows[k]].values, rowOf(census.means, windows[k])];
-    if (!(share > 0)) continue;
-    for (let i = 0; i < size; i++) away[i] = centre[i] - mean[i];
-    for (let i = 0; i < size; i++) {
-      for (let j = 0, p = i * size; j <= i; j++, p++) sums[p] += share * (within[p] + away[i] * away[j]);
-    }
+    const { rows: size, values: covariance } = covariances[windows[k]];
+    if (!(weights[k] > 0)) continue;
+    const away = difference(rowOf(census.means, windows[k]).subarray(0, size), mean);
+    portions.push({ share: weights[k] / total, covariance, away });
   }
-  for (let i = 0; i < size; i++) for (let j = 0; j < i; j++) sums[j * size + i] = sums[i * size + j];
-  return pooled;
+  return portions;
 }

@@ -1,9 +1,18 @@
-import { centroid, sumOf, takeRows, zeroMatrix64, type Lane, type LaneRows, type Matrix } from '@unbatch/core';
+import {
+  centroid,
+  reshaping,
+  sumOf,
+  takeRows,
+  zeroMatrix64,
+  type Lane,
+  type LaneRows,
+  type Matrix,
+  type Reshaping,
+} from '@unbatch/core';
 import { evidenceOf, type Presence } from './census.js';
-import { pooledCovariance, type Layout } from './layout.js';
+import { portionsOf, type Layout } from './layout.js';
 import { weigh } from './local-maps.js';
 import { difference, TINY } from './numbers.js';
-import { reshaping, type Reshaping, type Spreads } from './stretch.js';
 import { BOUNDS } from './tuning.js';
 import { joinedMembers } from './windows.js';
 
@@ -30,13 +39,15 @@ interface Region {
 /** An estimate from this many cells counts half. A region with fewer has no shape to speak of. */
 const FEW_CELLS = 4;
 
-/** What reads a region's spreads, and how many of the batch's cells they rest on. None if those are too few. */
-function measureSpreads(
+/** What reads how a region's spread must change. None if the batch has too few cells there. */
+function reshapeRegion(
+  lane: Lane,
   cells: LaneRows,
   layout: Layout,
   presence: Presence,
   { windows, weights, mean, target }: Region,
-): { count: number; read: () => Spreads } | undefined {
+  caution: number,
+): (() => Reshaping) | undefined {
   const mass = sumOf(weights);
   if (mass < FEW_CELLS / 2) return undefined;
   const parts = Array.from(windows, (window) => ({
@@ -49,19 +60,23 @@ function measureSpreads(
   // The batch is itself a part of what it is compared with, which hides that share of its sampling error.
   const foreignShare = (window: number): number => 1 - presence.counts[window] / (layout.census.counts[window] + TINY);
   const foreign = sumOf(weights.map((weight, k) => weight * foreignShare(windows[k]))) / mass;
-  const readOwn = cells.crossProducts(weighted, mean.subarray(0, BOUNDS.shapedComponents));
-  const read = (): Spreads => {
-    const from = readOwn();
-    const { values } = from;
-    for (let p = 0; p < values.length; p++) values[p] *= count / (count - foreign);
-    return { from, to: pooledCovariance(layout, windows, weights, target), effectiveCount: count / foreign };
+  const origin = mean.subarray(0, BOUNDS.shapedComponents);
+  const address = cells.crossInLane(weighted, origin);
+  const spreads = {
+    size: origin.length,
+    from: { address, factor: count / (count - foreign) },
+    to: portionsOf(layout, windows, weights, target),
   };
-  return { count, read };
+  const read = reshaping(lane, spreads, (caution * foreign) / count);
+  return () => {
+    const { growth, stretch } = read();
+    return { stretch, growth: (growth * count) / (count + FEW_CELLS) };
+  };
 }
 
 /**
  * Windows count by their evidence on both sides, so that the batch and the rest have the same make-up. `cells` are the
- * batch's, in `lane`. For `caution`, see `reshaping`.
+ * batch's, in `lane`. A difference in shape is shrunk by `caution` times the share of it that sampling explains.
  */
 export async function mapsOf(
   lane: Lane,
@@ -91,14 +106,11 @@ export async function mapsOf(
     const offset = common.map((value, c) => value + ((gap[c] - value) * mass) / (mass + 1));
     return { windows, weights, target, offset, mean: difference(target, gap) };
   });
-  const spreads = await lane.callAll(() => regions.map((region) => measureSpreads(cells, layout, presence, region)));
-  const known = spreads.map((own) => own?.read());
-  const steps = await lane.callAll(() => known.map((own) => own && reshaping(lane, own, caution)));
+  const reads = await lane.callAll(() =>
+    regions.map((region) => reshapeRegion(lane, cells, layout, presence, region, caution)),
+  );
   return {
     windowOffsets,
-    regions: regions.map(({ mean, offset }, region) => {
-      const [{ growth, stretch }, count] = [steps[region]?.() ?? { growth: 0 }, spreads[region]?.count ?? 0];
-      return { mean, offset, stretch, growth: (growth * count) / (count + FEW_CELLS) };
-    }),
+    regions: regions.map(({ mean, offset }, region) => ({ mean, offset, ...(reads[region]?.() ?? { growth: 0 }) })),
   };
 }

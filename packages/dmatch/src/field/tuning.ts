@@ -116,7 +116,7 @@ export const TUNING_OF: Record<Strength, Tuning> = {
   },
 };
 
-/** Bounds on the work of a fit. Larger ones cost more and do no better. */
+/** Bounds on the work of a fit. Larger ones cost more, and do no better but for `mostSampled`, which mixes large batches more finely. */
 export const BOUNDS = {
   /** The cells that a fit sees: of each batch at most and at least, and of all batches. */
   mostSampled: 2000,

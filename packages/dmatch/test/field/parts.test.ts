@@ -3,7 +3,6 @@ import { Matrix as Dense, solve } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { extendFit } from '../../src/field/extend-fit.js';
 import { solvePositiveDefinite, stepped } from '../../src/field/numbers.js';
-import { reshaping } from '../../src/field/stretch.js';
 import { StructureGuard } from '../../src/field/structure-guard.js';
 import { alignToSketch, sketchCells } from '../../src/index.js';
 import { groupsOf, shiftBy, simulate } from './cells.js';
@@ -13,7 +12,6 @@ const plain = (dense: Dense) => ({
   columns: dense.columns,
   values: Float64Array.from(dense.to1DArray()),
 });
-const denseOf = ({ rows, columns, values }: Matrix) => Dense.from1DArray(rows, columns, [...values]);
 
 test('solvePositiveDefinite agrees with ml-matrix', () => {
   const random = new Random(1);
@@ -27,36 +25,6 @@ test('solvePositiveDefinite agrees with ml-matrix', () => {
   solve(system, sides)
     .to1DArray()
     .forEach((value, p) => expect(solved.values[p]).toBeCloseTo(value, 9));
-});
-
-describe('reshaping', () => {
-  const from = new Dense([
-    [2, 0.5, 0],
-    [0.5, 1, 0.2],
-    [0, 0.2, 1],
-  ]);
-  const to = new Dense([
-    [1.5, 0.1, 0],
-    [0.1, 1.6, 0],
-    [0, 0, 1.3],
-  ]);
-  const step = (effectiveCount: number, start = from) =>
-    reshaping(new Lane(), { from: plain(start), to: plain(to), effectiveCount }, 1)();
-
-  test('two steps, as a fit takes, turn one covariance into the other', () => {
-    const reshaped = (start: Dense) => {
-      const { growth, stretch } = step(1e6, start);
-      const map = Dense.eye(3)
-        .mul(1 + growth)
-        .add(denseOf(stretch!));
-      return map.transpose().mmul(start).mmul(map);
-    };
-    expect(reshaped(reshaped(from)).sub(to).norm()).toBeLessThan(0.02 * from.clone().sub(to).norm());
-  });
-
-  test('leaves a difference that few cells would show by chance', () => {
-    expect(step(10).stretch).toBeUndefined();
-  });
 });
 
 test('the guard takes as much of a scrambling step as keeps the neighbours', async () => {
