@@ -36,8 +36,6 @@ const FINE_TOLERANCE = 1e-3;
  */
 const COARSE_TOLERANCE = 0.1;
 const SAMPLE_CELLS = 10_000;
-/** Of very many cells. Weak components show only in a sample this large, and starting from them saves a pass over all. */
-const SAMPLE_SHARE = 0.1;
 /** Below this, passes are cheap and a sample saves little. */
 const LEAST_CELLS_TO_SAMPLE = 3 * SAMPLE_CELLS;
 
@@ -77,15 +75,10 @@ export async function truncatedSvd(matrix: SparseMatrix, options: SvdOptions): P
   });
 }
 
-/**
- * The components of a sample of cells are near those of all, and take a fraction of the time to find. A large sample starts
- * from a sample of its own.
- */
+/** The components of a sample of cells are near those of all, and take a fraction of the time to find. */
 function startFromSample(matrix: SparseMatrix, components: number, seed: number): Promise<Matrix> {
   const random = new Random(seed, 'svd sample');
-  const share = Math.floor(SAMPLE_SHARE * matrix.cellCount);
-  const size = share >= LEAST_CELLS_TO_SAMPLE ? share : SAMPLE_CELLS;
-  return withWorkingCopy(matrix.selectCells(random.sample(matrix.cellCount, size)), async (sample) => {
+  return withWorkingCopy(matrix.selectCells(random.sample(matrix.cellCount, SAMPLE_CELLS)), async (sample) => {
     const { mean } = (await statisticsOf(sample)).genes;
     const { vectors } = await leadingEigen((block) => ({ image: () => centredGramMultiply(sample, block, mean) }), {
       size: matrix.geneCount,
@@ -93,7 +86,6 @@ function startFromSample(matrix: SparseMatrix, components: number, seed: number)
       blockSize: PANEL_WIDTH,
       tolerance: COARSE_TOLERANCE,
       random,
-      start: size > SAMPLE_CELLS ? await startFromSample(sample, components, seed) : undefined,
     });
     return vectors;
   });

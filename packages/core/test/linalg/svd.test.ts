@@ -84,29 +84,6 @@ describe('truncatedSvd against an exact SVD', () => {
     expect(Math.max(...errors)).toBeLessThan(0.05);
   });
 
-  test('from a sample of a sample, they are exact too', async () => {
-    // Each of 300,000 cells is one of a few kinds, whose exact SVD is that of a small weighted table.
-    const [cells, genes, random] = [300_000, 100, new Random(6)];
-    const kinds = counts(6, 600, genes).map((row) => row.map((count, gene) => (gene < 10 || count > 3 ? count : 0)));
-    const [values, sizes] = [new Float32Array(cells * genes), kinds.map(() => 0)];
-    for (let cell = 0; cell < cells; cell++) {
-      const kind = random.integer(kinds.length);
-      values.set(kinds[kind], cell * genes);
-      sizes[kind]++;
-    }
-    const svd = await truncatedSvd(await sparseFromDense([{ rows: cells, columns: genes, values }]), {
-      components: 30,
-    });
-    const means = flip(kinds).map(
-      (column) => column.reduce((sum, count, kind) => sum + count * sizes[kind], 0) / cells,
-    );
-    const weighted = kinds.map((row, kind) => row.map((count, gene) => Math.sqrt(sizes[kind]) * (count - means[gene])));
-    const exact = new SingularValueDecomposition(weighted).diagonal;
-    const errors = [...svd.singularValues].map((found, i) => Math.abs(found / exact[i] - 1));
-    expect(Math.max(...errors.slice(0, 5))).toBeLessThan(1e-4);
-    expect(Math.max(...errors)).toBeLessThan(0.05);
-  });
-
   test('components past the rank are finite, and carry no variance', async () => {
     const [a, b, c] = counts(1, 3, 100);
     const svd = await truncatedSvd(await sparseFromDense([matrixOf([a, b, c, a, b, c, a, b, c])]), { components: 6 });
