@@ -107,8 +107,13 @@ async function writeDense(file: File, corrected: DenseBlocks, order: Int32Array,
   }
 }
 
+interface BegunFile {
+  readonly target: Target;
+  readonly writer: CountsWriter;
+}
+
 /** For each run, the files whose counts have been begun, by the options of their stage. */
-const foreseen = new WeakMap<RunSummary, Map<object, { target: Target; writer: CountsWriter }>>();
+const foreseen = new WeakMap<RunSummary, Map<object, BegunFile>>();
 
 export const writeH5ad = defineStage({
   name: 'write-h5ad',
@@ -127,7 +132,7 @@ export const writeH5ad = defineStage({
   check: ({ path, force }, context) => checkResultFile(path, force, context),
   foresee({ counts, cells, pca }: Partial<Results>, options, context): void {
     const { path, compact, force } = options;
-    const begun = foreseen.get(context.summary) ?? new Map();
+    const begun = foreseen.get(context.summary) ?? new Map<object, BegunFile>();
     // Up to the PCA, cells and genes are still being dropped, and every core is busy.
     if (!(compact && counts && cells && pca) || begun.has(options)) return;
     const target = { path, staged: stageResultFile(path, force, context) };
