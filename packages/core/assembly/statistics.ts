@@ -63,15 +63,18 @@ export function statistics(view: View, sums: Sums): void {
   store<f32>(range, v128.any_true(fractions) ? 1 : 0, 8);
 }
 
-/** Copies the block out as plain arrays. `sizes` is zeroed and receives each row's count of entries. */
+/**
+ * Decodes the block into plain arrays, each with room for four more values. `sizes` is zeroed and receives each row's count
+ * of entries. The view is used up.
+ */
 export function extract(view: View, sizes: usize, columns: usize, values: usize): u32 {
   let filled: usize = 0;
   for (let record = view.records; record < view.end; record = nextRecord(record)) {
     const row = rowOf(view, record);
     if (row < 0) continue;
+    view.columns = columns + filled;
+    view.values = values + filled;
     const size = decode(view, record, row);
-    memory.copy(columns + filled, view.columns, size);
-    memory.copy(values + filled, view.values, size);
     store<u32>(sizes + ((<usize>row) << 2), <u32>(size >> 2));
     filled += size;
   }
