@@ -14,6 +14,7 @@ import {
   takeRows,
   type Matrix,
 } from '../../src/index.js';
+import { pointsAndCentres } from './points-and-centres.js';
 
 const matrix = (rows: number, columns: number, value: (row: number, column: number) => number): Matrix => ({
   rows,
@@ -104,34 +105,14 @@ describe('nearestNeighbours', () => {
   });
 });
 
-describe('points against centres', () => {
-  const cases = fc.record({
-    rows: fc.constantFrom(1, 6, 900),
-    centres: fc.integer({ min: 1, max: 99 }),
-    columns: fc.integer({ min: 1, max: 33 }),
-    offset: fc.constantFrom(0, 1e3),
-    scale: fc.constantFrom(1, 1e-15, 1e15),
-    seed: fc.nat(),
+test('the nearest centre is nearest to within the rounding of float32', () => {
+  const property = fc.property(pointsAndCentres(900), ({ points, centres, distances, unit }) => {
+    const { clusters, squaredDistances } = nearestCentres(points, centres);
+    expect([...squaredDistances]).toEqual(distances.map((row, point) => row[clusters[point]]));
+    const excess = distances.map((row, point) => squaredDistances[point] - Math.min(...row));
+    expect(Math.max(...excess) / unit).toBeLessThan(1e-5);
   });
-  const check = (verify: (points: Matrix, centres: Matrix, distances: number[][], unit: number) => void) => {
-    const property = fc.property(cases, ({ rows, centres: count, columns, offset, scale, seed }) => {
-      const random = new Random(seed);
-      const [points, centres] = [rows, count].map((n) => matrix(n, columns, () => scale * (offset + random.normal())));
-      const distances = Array.from({ length: rows }, (_, row) =>
-        Array.from({ length: count }, (_, centre) => squaredDistance(points, row, centres, centre)),
-      );
-      verify(points, centres, distances, columns * scale ** 2);
-    });
-    fc.assert(property, { seed: 1, numRuns: 40 });
-  };
-
-  test('the nearest centre is nearest to within the rounding of float32', () =>
-    check((points, centres, distances, unit) => {
-      const { clusters, squaredDistances } = nearestCentres(points, centres);
-      expect([...squaredDistances]).toEqual(distances.map((row, point) => row[clusters[point]]));
-      const excess = distances.map((row, point) => squaredDistances[point] - Math.min(...row));
-      expect(Math.max(...excess) / unit).toBeLessThan(1e-5);
-    }));
+  fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
 describe('kMeans', () => {

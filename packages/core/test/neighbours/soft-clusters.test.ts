@@ -11,12 +11,12 @@ import {
   rowOf,
   softened,
   softKMeans,
-  squaredDistance,
   sumOf,
   sumOfShares,
   takeRows,
   type Matrix,
 } from '../../src/index.js';
+import { distancesOf, pointsAndCentres } from './points-and-centres.js';
 
 const pools = [new KernelPool(1), new KernelPool(2)];
 afterAll(() => pools[1].close());
@@ -34,8 +34,6 @@ const matrix = (rows: number, columns: number, value: (place: number) => number)
   values: Float32Array.from({ length: rows * columns }, (_, place) => value(place)),
 });
 const upTo = (count: number) => [...Array(count).keys()];
-const distancesOf = (points: Matrix, centres: Matrix) =>
-  upTo(points.rows).map((row) => upTo(centres.rows).map((centre) => squaredDistance(points, row, centres, centre)));
 const largestGap = (found: ArrayLike<number>, expected: ArrayLike<number>) => {
   expect(found.length).toBe(expected.length);
   return Array.from(found).reduce((most, value, place) => Math.max(most, Math.abs(value - expected[place])), 0);
@@ -48,19 +46,9 @@ function plainShares(distances: number[], temperature: number, sizes?: ArrayLike
 }
 
 function check(verify) {
-  const cases = fc.record({
-    rows: fc.constantFrom(1, 6, 300),
-    count: fc.integer({ min: 1, max: 99 }),
-    columns: fc.integer({ min: 1, max: 33 }),
-    offset: fc.constantFrom(0, 1e3),
-    scale: fc.constantFrom(1, 1e-15, 1e15),
-    seed: fc.nat(),
-  });
-  const property = fc.asyncProperty(cases, ({ rows, count, columns, offset, scale, seed }) => {
-    const random = new Random(seed);
-    const [points, centres] = [rows, count].map((n) => matrix(n, columns, () => scale * (offset + random.normal())));
-    const temperature = (columns * scale ** 2) / 10;
-    const shares = distancesOf(points, centres).map((row) => plainShares(row, temperature));
+  const property = fc.asyncProperty(pointsAndCentres(300), ({ points, centres, distances, unit, random }) => {
+    const temperature = unit / 10;
+    const shares = distances.map((row) => plainShares(row, temperature));
     return verify(points, { centres, temperature }, shares, random);
   });
   return fc.assert(property, { seed: 1, numRuns: 40 });
