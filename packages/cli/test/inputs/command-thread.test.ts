@@ -7,7 +7,7 @@ const COMMAND = `
 import { parentPort } from 'node:worker_threads';
 import { joinSupervisor } from '../../src/threads/command-thread.js';
 joinSupervisor();
-parentPort.once('message', () => setTimeout(() => console.log('é', process.stdout.columns), 50));
+parentPort.once('message', () => setTimeout(() => console.log('é ' + process.stdout.columns), 50));
 parentPort.postMessage('joined');`;
 
 // From Node 22 on, that happens by itself in every run.
