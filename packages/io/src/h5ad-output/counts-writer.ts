@@ -1,4 +1,4 @@
-// The counts are nearly all of a compact .h5ad, and the disk takes as long over them as the alignment takes. They are
+// The counts are nearly all of a compact .h5ad, and the disk takes as long over them as the PCA takes. They are
 // known before it, so they go in first, and are written while other work goes on.
 import { KernelPool, SparseMatrix, type StageContext } from '@unbatch/core';
 import { rm, stat } from 'node:fs/promises';

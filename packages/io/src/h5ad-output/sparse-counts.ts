@@ -1,16 +1,15 @@
 import { forEachSortedChunk, statisticsOf, type SparseMatrix } from '@unbatch/core';
 import type { Group } from 'h5wasm/node';
-import { open, type FileHandle } from 'node:fs/promises';
+import { open } from 'node:fs/promises';
 import { flush } from '../output/files.js';
 import { createDataset, encodeAs } from './anndata-writer.js';
-import { createStandIn, makeRoom, writeFully, type StandInList } from './long-lists.js';
+import { ListWriter } from './list-writer.js';
+import { createStandIn, makeRoom, type StandInList } from './long-lists.js';
 
 /** Of a gene's index, and of a value. */
 const ITEM_BYTES = 4;
 /** The disk takes as long as the writing, so it is set to work after each 64 MB, unless it is still busy. */
 const ENTRIES_PER_FLUSH = 1 << 23;
-/** A shorter write is done before another thread could have taken it over. */
-const LONG_RUN_ENTRIES = 1 << 16;
 
 /** A CSR matrix that still lacks its entries. */
 export interface SparseOutline {
@@ -60,35 +59,28 @@ export async function placeSparseCounts(path: string, { lists, total }: SparseOu
   }
 }
 
-async function writeAt(file: FileHandle, values: Int32Array | Float32Array, position: number): Promise<void> {
-  const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
-  const { bytesWritten } = await file.write(bytes, 0, bytes.length, position);
-  writeFully(file.fd, bytes.subarray(bytesWritten), position + bytesWritten);
-}
-
 /** Writes the entries to their places. Genes ascend in each row: R's Matrix, and so Seurat, accepts no other order. */
 export async function fillSparseCounts(
   path: string,
   { counts, startOfRow }: SparseOutline,
-  [genesAt, valuesAt]: readonly number[],
+  positions: readonly number[],
   progress: (fraction: number) => void,
 ): Promise<void> {
-  const file = await open(path, 'r+');
+  const writers: ListWriter[] = [];
   let [flushed, isFlushing, unflushed] = [Promise.resolve(), false, 0];
   try {
+    while (writers.length < positions.length) writers.push(await ListWriter.open(path));
     await forEachSortedChunk(counts, async ({ firstCell, cellCount, offsets, genes, values }) => {
       // Cells that are neighbours in the file too are written at once.
       for (let first = 0, end = 0; first < cellCount; first = end) {
         const start = startOfRow[firstCell + first];
         do end++;
         while (end < cellCount && startOfRow[firstCell + end] - start === offsets[end] - offsets[first]);
-        for (const [list, at] of [
-          [genes, genesAt],
-          [values, valuesAt],
-        ] as const) {
-          const run = list.subarray(offsets[first], offsets[end]);
-          if (run.length < LONG_RUN_ENTRIES) writeFully(file.fd, run, at + ITEM_BYTES * start);
-          else await writeAt(file, run, at + ITEM_BYTES * start);
+        for (const [place, list] of [genes, values].entries()) {
+          await writers[place].write(
+            list.subarray(offsets[first], offsets[end]),
+            positions[place] + ITEM_BYTES * start,
+          );
         }
       }
       progress((firstCell + cellCount) / counts.cellCount);
@@ -102,9 +94,10 @@ export async function fillSparseCounts(
         () => {},
       );
     });
+    for (const writer of writers) await writer.finish();
     await flushed;
   } finally {
     await Promise.allSettled([flushed]);
-    await file.close();
+    await Promise.all(writers.map((writer) => writer.close()));
   }
 }

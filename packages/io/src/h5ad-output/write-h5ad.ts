@@ -130,11 +130,11 @@ export const writeH5ad = defineStage({
   needs: ['cells'],
   gives: [],
   check: ({ path, force }, context) => checkResultFile(path, force, context),
-  foresee({ counts, cells, pca }: Partial<Results>, options, context): void {
+  foresee({ counts, cells, expression, pca }: Partial<Results> & { expression?: unknown }, options, context): void {
     const { path, compact, force } = options;
     const begun = foreseen.get(context.summary) ?? new Map<object, BegunFile>();
-    // Up to the PCA, cells and genes are still being dropped, and every core is busy.
-    if (!(compact && counts && cells && pca) || begun.has(options)) return;
+    // Before either of these, cells and genes are still being dropped.
+    if (!(compact && counts && cells && (expression ?? pca)) || begun.has(options)) return;
     const target = { path, staged: stageResultFile(path, force, context) };
     const writer = new CountsWriter(target, counts, inputOrder(cells), context);
     foreseen.set(context.summary, begun.set(options, { target, writer }));

@@ -49,6 +49,12 @@ test('the counts are written beside earlier stages, and the file is the same', a
   expect(early.equals(late)).toBe(true);
 });
 
+test('they are begun as soon as they are normalised', async () => {
+  const [home, { pca, ...read }] = [folder(), study];
+  const early = await written([giving({ ...read, expression: read.counts }), waitingIn(home), giving({ pca })], home);
+  expect(early.equals(await written([giving(study)]))).toBe(true);
+});
+
 test.each([
   ['the counts', async () => ({ counts: await drawCounts() })],
   ['the order of the cells', () => ({ cells: cellsIn(random.permutation(CELLS)) })],
