@@ -1,6 +1,7 @@
 // Gigabytes that are never read again cost more to copy into the system's cache than to compute. So writes are gathered in
 // windows, and each whole window goes straight to the disk (O_DIRECT, on Linux). Whatever fills only part of a window takes
 // the usual way. The two ways must not meet in one page of the cache, and no page crosses the edge of a window.
+import { copyBytes } from '@unbatch/core';
 import { constants } from 'node:fs';
 import { open, type FileHandle } from 'node:fs/promises';
 import { writeFully } from './long-lists.js';
@@ -43,7 +44,7 @@ export class ListWriter {
       const length = Math.min(values.byteLength - done, WINDOW_BYTES - (this.#end % WINDOW_BYTES));
       const piece = new Uint8Array(values.buffer, values.byteOffset + done, length);
       this.#end += length;
-      this.#gathered().set(piece, this.#end - length - this.#start);
+      copyBytes(piece, this.#gathered(), this.#end - length - this.#start);
       done += length;
       if (this.#end - this.#start === WINDOW_BYTES) await this.#sendWindow();
       else if (this.#end % WINDOW_BYTES === 0) this.#writePart();
