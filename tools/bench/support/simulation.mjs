@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, statfsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { median, round } from './measure.mjs';
+import { inTurns, round } from './measure.mjs';
 import { scoreOf } from './score.mjs';
 import { simulateCells } from './simulate-cells.mjs';
 import { simulateComponents } from './simulate-components.mjs';
@@ -44,11 +44,23 @@ export function componentSimulation(cells, batches, components = 30) {
 }
 
 /** Runs `unbatch correct` on two threads, and prints the seconds of each stage. */
-export async function runUnbatch({ scratch, repeats }, { inputs, labels }, flags = ['--no-report']) {
-  const out = join(scratch, 'unbatch');
-  const call = ['dist/bin.js', 'correct', ...inputs, '--out', out, '--threads', '2', '--force', '--json', ...flags];
-  const { seconds, megabytes, stdout } = await median(repeats, call);
-  const stages = JSON.parse(stdout).stages.map((stage) => `${stage.name} ${round(stage.seconds)}`);
-  console.log(`unbatch ${flags.join(' ')}: ${stages.join(', ')}`);
-  return { seconds, megabytes, score: scoreOf(join(out, 'embedding.csv'), labels) };
+export const runUnbatch = async (bench, data, flags) => (await runUnbatchInTurns(bench, [data], flags))[0];
+
+/** As `runUnbatch`, for several studies that take turns. */
+export async function runUnbatchInTurns({ scratch, repeats }, studies, flags = ['--no-report']) {
+  const outOf = (place) => join(scratch, `unbatch${place}`);
+  const always = ['--threads', '2', '--force', '--json', ...flags];
+  const calls = studies.map(({ inputs }, place) => [
+    'dist/bin.js',
+    'correct',
+    ...inputs,
+    '--out',
+    outOf(place),
+    ...always,
+  ]);
+  return (await inTurns(repeats, calls)).map(({ seconds, megabytes, stdout }, place) => {
+    const stages = JSON.parse(stdout).stages.map((stage) => `${stage.name} ${round(stage.seconds)}`);
+    console.log(`unbatch ${flags.join(' ')}: ${stages.join(', ')}`);
+    return { seconds, megabytes, score: scoreOf(join(outOf(place), 'embedding.csv'), studies[place].labels) };
+  });
 }
