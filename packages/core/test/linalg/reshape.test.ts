@@ -91,3 +91,7 @@ test('two steps, as a fit takes, turn one covariance into the other', () => {
 test('a difference that ten points would show by chance is left', () => {
   expect(stepOf(from, 1, whole(to), 1 / 10).stretch).toBeUndefined();
 });
+
+test('a spread that is not finite gives no finite step', () => {
+  expect(stepOf(from.clone().set(1, 1, NaN), 1, whole(to), 1e-6)).toEqual({ growth: NaN, stretch: undefined });
+});
