@@ -1,43 +1,18 @@
 // Small studies with a known answer. Each gives one number, which the default method must keep under `limit`.
+import { centroid, Random, takeRows } from '@unbatch/core';
+import { groupsOf, shiftBy, type Group } from './cells.js';
 import {
-  centroid,
-  nearestNeighbours,
-  Random,
-  rowOf,
-  shareOfNeighboursKept,
-  takeRows,
-  type Matrix,
-} from '@unbatch/core';
-import { alignKeys } from '../../src/field/align-keys.js';
-import { TUNING_OF, type Tuning } from '../../src/field/tuning.js';
-import { groupsOf, shiftBy, simulate, type Group } from './cells.js';
+  gapOff,
+  largestGap,
+  moveOff,
+  neighboursLost,
+  ofAll,
+  ofBatch,
+  range,
+  varianceOf,
+  type Study,
+} from './study-errors.js';
 
-type Data = ReturnType<typeof simulate>;
-
-export interface Study {
-  groups: Group[];
-  columns?: number;
-  /** The condition of each batch, to be kept. */
-  conditions?: number[];
-  /** Switches off a second safeguard, which would hide the one under test. */
-  base?: Partial<Tuning>;
-  error: (data: Data, embedding: Matrix) => number | Promise<number>;
-  limit: number;
-}
-
-export async function errorOf(study: Study, changes: Partial<Tuning> = {}, seed = 1) {
-  const data = simulate(study.groups, study.columns, seed);
-  const { embedding } = await alignKeys(data.scores, {
-    keys: [data.batches],
-    reference: 0,
-    keep: study.conditions && data.batches.map((batch) => study.conditions![batch]),
-    tuning: { ...TUNING_OF.auto, ...study.base, ...changes },
-    seed,
-  });
-  return study.error(data, embedding);
-}
-
-const range = (count: number) => [...Array(count).keys()];
 const both =
   (...effects: Group['effect'][]) =>
   (point: number[]) =>
@@ -62,42 +37,6 @@ function shiftOf(seed: number, length: number, axes: number[]) {
   const random = new Random(seed, 'shift');
   const steps = axes.map(() => random.normal());
   return shiftBy(Object.fromEntries(axes.map((axis, k) => [axis, (length * steps[k]) / Math.hypot(...steps)])));
-}
-
-const largestGap =
-  (types: number[], of = 1) =>
-  (data: Data, embedding: Matrix) =>
-    Math.max(...types.map((type) => data.gap(embedding, type, { of })));
-/** How far a gap between two groups is from what it is without a batch effect. */
-const gapOff =
-  (truth: number, type: number, others: Parameters<Data['gap']>[2] = {}) =>
-  (data: Data, embedding: Matrix) =>
-    Math.abs(data.gap(embedding, type, others) - truth);
-/** The root mean squared distance of the cells' moves from the given one. */
-const moveOff =
-  (rowsOf: (data: Data) => Int32Array, right: Record<number, number> = {}) =>
-  (data: Data, embedding: Matrix) => {
-    const rows = [...rowsOf(data)];
-    const squares = rows.flatMap((row) =>
-      [...rowOf(embedding, row)].map((value, c) => (value - rowOf(data.scores, row)[c] - (right[c] ?? 0)) ** 2),
-    );
-    return Math.sqrt(squares.reduce((a, b) => a + b) / rows.length);
-  };
-const ofBatch = (batch: number, type?: number) => (data: Data) => data.rowsOf(batch, type);
-const ofAll = (data: Data) => data.batches.map((_, row) => row);
-
-function varianceOf(points: Matrix, rows: Int32Array, axes: number[]) {
-  const some = takeRows(points, rows);
-  const centre = centroid(some);
-  const squares = range(rows.length).flatMap((row) => axes.map((c) => (rowOf(some, row)[c] - centre[c]) ** 2));
-  return squares.reduce((a, b) => a + b) / squares.length;
-}
-
-async function neighboursLost(data: Data, embedding: Matrix) {
-  const [before, after] = [data.scores, embedding].map((points) =>
-    nearestNeighbours(takeRows(points, data.rowsOf(1)), 15),
-  );
-  return 1 - shareOfNeighboursKept(before, after);
 }
 
 const byType = (batch: number, types: number[], cells: number, effectOf: (type: number) => Group['effect']) =>

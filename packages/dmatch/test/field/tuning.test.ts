@@ -7,7 +7,8 @@ import { csvRows, labelledSet, scoreOf } from '../../../../tools/testing/quality
 import { lacksShared, shared } from '../../../../tools/testing/requirements.js';
 import { alignKeys } from '../../src/field/align-keys.js';
 import { TUNING_OF, type Tuning } from '../../src/field/tuning.js';
-import { errorOf, STUDIES } from './studies.js';
+import { STUDIES } from './studies.js';
+import { errorOf } from './study-errors.js';
 
 type Off<Where> = [keyof Tuning, number | boolean, Where];
 const NEVER = 1e9;
