@@ -16,6 +16,7 @@ const NAMES = [
   'formats',
   'apply',
   'quality',
+  'studies',
   'verdict',
   'dmatch',
   'bara',
@@ -32,7 +33,8 @@ if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from ${
 
 console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
 for (const name of positionals.length > 0 ? positionals : ['peer', 'small']) {
-  if (['quality', 'verdict', 'bara-quality'].includes(name) && skipsWithoutData(`the benchmark ${name}`)) continue;
+  if (['quality', 'studies', 'verdict', 'bara-quality'].includes(name) && skipsWithoutData(`the benchmark ${name}`))
+    continue;
   const scratch = mkdtempSync(join(tmpdir(), 'unbatch-bench-'));
   try {
     const { default: run } = await import(`./${name}.mjs`);

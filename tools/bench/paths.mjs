@@ -1,4 +1,4 @@
-// The jobs that users run most, each beside the first release in the same run.
+// The jobs that users run most, each beside the current release in the same run.
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { skipsWithoutData } from '../testing/data-folder.mjs';

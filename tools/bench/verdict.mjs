@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
 import * as unbatch from '../../dist/index.js';
-import { SEEDS, studiesOf } from './support/known-truth.mjs';
+import { SEEDS, studiesOf, unsharedShare } from './support/known-truth.mjs';
 import { round } from './support/measure.mjs';
 
 const STRENGTHS = ['gentle', 'auto', 'full'];
@@ -68,8 +68,9 @@ async function judge(study, { data, scratch, score }) {
   const twin = await study.twin?.().run();
   const ceiling = twin && scoreOf(twin, twin.pca.scores).score;
   const best = Math.max(uncorrected.score, ceiling ?? 0, ...runs.map((run) => run.score));
+  const isMostlyUnshared = unsharedShare(study.labels) > 0.5;
   const truth = { uncorrected, best, target: twin ? ceiling - study.gap : study.target };
-  return runs.map((run) => ({ ...run, outcome: outcomeOf(run, truth) }));
+  return runs.map((run) => ({ ...run, outcome: outcomeOf(run, truth), isMostlyUnshared }));
 }
 
 export default async function verdict({ scratch, shared: data, fitted }) {
@@ -89,6 +90,15 @@ export default async function verdict({ scratch, shared: data, fitted }) {
   return ['harmed', 'went well', 'neither'].map((outcome) => {
     const own = runs.filter((run) => run.outcome === outcome);
     const counts = LEVELS.map((level) => [level, own.filter((run) => run.level === level).length]);
-    return { outcome, runs: own.length, ...Object.fromEntries(counts) };
+    // The verdict must not pass a run in which most cells have no counterpart, however well it went.
+    const truly = own.filter(
+      ({ headline, isMostlyUnshared }) => isMostlyUnshared && headline.startsWith('Most cells have no counterpart'),
+    );
+    return {
+      outcome,
+      runs: own.length,
+      ...Object.fromEntries(counts),
+      'cautions for truly unshared cells': truly.length,
+    };
   });
 }

@@ -9,7 +9,6 @@ import {
   sumOfLanes,
   takeStrip,
 } from './closeness';
-import { listAbove } from './marks';
 import { plusScaled, STRIP_ROWS } from './strip';
 import { addWidened } from './tables';
 
@@ -95,63 +94,5 @@ export function softShares(comparison: Comparison, temperature: f64, out: usize)
     for (let i: usize = 0; i < count; i++) {
       soften(comparison.closeness + i * bytes, bytes, factor, out + (((first + i) * comparison.targetCount) << 2));
     }
-  }
-}
-
-/** The members of one target after another. The fields are in the order that ../src/neighbours/soft-shares.ts writes. */
-@unmanaged
-class Listing {
-  /** Zeroed u32 for each target and two more. It is left with where each one's members start, and where they all end. */
-  starts: usize;
-  /** u32 and f32 for each member. */
-  rows: usize;
-  shares: usize;
-  firstRow: u32;
-  /** Room for 12 bytes for each point and target. */
-  work: usize;
-}
-
-/** Notes the row, target and share of a point's memberships at `end`, and counts them. Returns the new end. */
-function noteMemberships(shares: usize, bytes: usize, least: f32, row: u32, listing: Listing, end: usize): usize {
-  // Nothing else is in `rows` yet.
-  const listEnd = listAbove(shares, bytes, least, listing.rows);
-  let total: f32 = 0;
-  for (let at = listing.rows; at < listEnd; at += 4) total += load<f32>(shares + (load<u32>(at) << 2)) - least;
-  for (let at = listing.rows; at < listEnd; at += 4, end += 12) {
-    const target = (<usize>load<u32>(at)) << 2;
-    store<u32>(end, row);
-    store<u32>(end, <u32>target, 4);
-    store<f32>(end, (load<f32>(shares + target) - least) / total, 8);
-    store<u32>(listing.starts + target, load<u32>(listing.starts + target, 8) + 1, 8);
-  }
-  return end;
-}
-
-/** As `softShares`, with `least` taken off every share and the rest scaled to 1 again. */
-export function listMembers(comparison: Comparison, temperature: f64, least: f32, listing: Listing): void {
-  prepare(comparison);
-  const bytes = panelsOf(comparison.targetCount) << 5;
-  const factor = softeningFactor(comparison, temperature);
-  let end = listing.work;
-  for (let first: usize = 0; first < comparison.pointCount; first += STRIP_ROWS) {
-    const count = takeStrip(comparison, first);
-    compareStrip(comparison);
-    for (let i: usize = 0; i < count; i++) {
-      const shares = comparison.closeness + i * bytes;
-      soften(shares, bytes, factor, shares);
-      end = noteMemberships(shares, bytes, least, listing.firstRow + <u32>(first + i), listing, end);
-    }
-  }
-  // The counts lie two places on. Summed, they are the starts one place on, which the filling moves to the ends.
-  const starts = listing.starts;
-  for (let at = starts; at < starts + (comparison.targetCount << 2); at += 4) {
-    store<u32>(at, load<u32>(at, 8) + load<u32>(at, 4), 8);
-  }
-  for (let note = listing.work; note < end; note += 12) {
-    const next = starts + load<u32>(note, 4);
-    const place = load<u32>(next, 4);
-    store<u32>(next, place + 1, 4);
-    store<u32>(listing.rows + (place << 2), load<u32>(note));
-    store<f32>(listing.shares + (place << 2), load<f32>(note, 8));
   }
 }

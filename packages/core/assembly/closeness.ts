@@ -141,15 +141,19 @@ export function compareStrip(comparison: Comparison): void {
   multiplyStrip(strip);
 }
 
-export function squaredLengthInStrip(comparison: Comparison, inStrip: usize): f32 {
-  const bytes = comparison.columns << 2;
-  const row = comparison.strip + inStrip * bytes;
+// @inline
+export function squaredLength(row: usize, bytes: usize): f32 {
   let sums = f32x4.splat(0);
   let at: usize = 0;
   for (; at + 16 <= bytes; at += 16) sums = plusScaled(sums, v128.load(row + at), v128.load(row + at));
   let sum = sumOfLanes(sums);
   for (; at < bytes; at += 4) sum += load<f32>(row + at) * load<f32>(row + at);
   return sum;
+}
+
+export function squaredLengthInStrip(comparison: Comparison, inStrip: usize): f32 {
+  const bytes = comparison.columns << 2;
+  return squaredLength(comparison.strip + inStrip * bytes, bytes);
 }
 
 /** The squared distance in float64, from the values as they were given, and to the bit as `squaredDistance` has it. */

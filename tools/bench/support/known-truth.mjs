@@ -56,6 +56,17 @@ function tally(rows, column) {
   return [...counts].sort((a, b) => b[1] - a[1]);
 }
 
+/** The share of the cells in a sheet of labels whose type one batch alone has. */
+export function unsharedShare(path) {
+  const labels = rowsOf(path).slice(1);
+  const isUnshared = (type) =>
+    tally(
+      labels.filter((row) => row[2] === type),
+      1,
+    ).length === 1;
+  return tally(labels, 2).reduce((sum, [type, cells]) => sum + (isUnshared(type) ? cells : 0), 0) / labels.length;
+}
+
 /** Each cut takes the rows of cell, batch and type, and gives those that stay. */
 function cutOf(kind, labels, seed) {
   const lot = (name) => createHash('sha256').update(`${seed} ${name}`).digest().readUInt32BE() / 2 ** 32;

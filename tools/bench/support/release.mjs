@@ -3,10 +3,10 @@ import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { keptFolder } from './simulation.mjs';
 
-/** Version 0.1.0. */
-const RELEASE = '0f1ee91';
+/** The current release. */
+const RELEASE = '2226127';
 
-/** The path of the first release's command, which is built once from the repository's history. */
+/** The path of that release's command, which is built once from the repository's history. */
 export function releaseCommand() {
   const folder = keptFolder(`release-${RELEASE}`);
   const built = join(folder, 'built');

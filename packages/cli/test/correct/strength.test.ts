@@ -12,7 +12,7 @@ describe('--strength, where one type of one batch has a state of its own', () =>
     ['gentle', 0.5, Infinity],
     ['full', 0, 0.15],
   ])('%s removes the shift, and leaves between %f and %f of the state', (strength, least, most) => {
-    expect(study.correct(strength, '--strength', strength).stderr).toContain(`The strength was ${strength}`);
+    expect(study.correct(strength, '--strength', strength).stderr).toContain(`At --strength ${strength}`);
     expect(study.summary(strength).alignment.strength).toBe(strength);
     expect(gapLeft(study, strength, 'batch', ['a', 'b'], ['T', 'B', 'NK'])).toBeLessThan(0.2);
     const left = gapLeft(study, strength, 'batch', ['a', 'b'], ['mono']);
@@ -40,8 +40,8 @@ describe('--strength, where one type of one batch has a state of its own', () =>
 });
 
 test.each([
-  [[], 'none', /hardly any move for 1 batch, whose/],
-  [['batch'], 'shift', /one shift and one noise level for 1 batch, since/],
+  [[], 'none', /^b needed no correction/],
+  [['batch'], 'shift', /^b needed the same correction for all cell types/],
 ])('with the technical effects %j, auto is the default, chooses %s and says why', (technical, chosen, why) => {
   const study = simulate(scratch(), { batches, technical, cellsPerType: 60 });
   const { stderr } = study.correct('results');
@@ -62,7 +62,7 @@ describe('the verdict in summary.json', () => {
     study.succeed(command, ...inputs, '--out', command);
     study.succeed(command, ...inputs, '--no-report', '--out', `${command}-bare`);
     const { verdict } = study.summary(`${command}-bare`);
-    expect(verdict.reasons.join()).toContain('mixing went from');
+    expect(verdict.reasons.join()).toContain('Mixing went from');
     expect(verdict).toEqual(study.summary(command).verdict);
     const text = study.report(command).replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
     expect([verdict.headline, ...verdict.reasons].filter((sentence) => !text.includes(sentence))).toEqual([]);

@@ -28,7 +28,7 @@ test('an empty cell, a constant gene, a batch of three cells and few genes give 
   const { stderr } = call('correct a.csv b.csv --out out --no-report');
   expect(stderr).toMatch(/a: dropped 1 of 61 cells/);
   expect(stderr).toMatch(/warning: .*components/);
-  expect(stderr).toMatch(/warning: .*shift/);
+  expect(stderr).toMatch(/warning: b: fewer than 20 cells/);
   const rows = text('out/embedding.csv').trimEnd().split('\n').slice(1);
   expect(
     rows.map((row) =>

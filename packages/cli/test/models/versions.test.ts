@@ -1,4 +1,4 @@
-import { pipeline } from '@unbatch/core';
+import { pipeline, sumOf } from '@unbatch/core';
 import { encodeCellModel, loadModel, readCellModel, readSamples } from '@unbatch/io';
 import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
@@ -52,6 +52,44 @@ describe('a model', () => {
     );
     expect(stderr).toMatch(/the model has no profiles/);
     expect(csvRows(join(out, 'cells.csv'))[0].at(-1)).toBe('dropped');
+  });
+
+  test('of version 4 has windows that hold all of its cells', async () => {
+    expect(readFileSync(fixture('model-v4.safetensors'), 'latin1')).toContain('"version":"4"');
+    const [{ weights, windows }] = (await readCellModel(fixture('model-v4.safetensors'))).sketches;
+    expect(weights).toHaveLength(60);
+    expect(sumOf(windows.counts)).toBeCloseTo(60, 1);
+  });
+
+  test('without windows, as before version 4, maps cells about as it would with them', async () => {
+    const [demo, first, earlier] = [scratch(), scratch(), join(scratch(), 'model.safetensors')];
+    succeed('demo', '--out', demo);
+    const [monday, tuesday, friday] = ['monday', 'tuesday', 'friday'].map((day) => join(demo, `inputs/${day}.csv`));
+    succeed('correct', monday, friday, '--no-report', '--out', first);
+    const model = await readCellModel(join(first, 'model.safetensors'));
+    const sketches = model.sketches.map((sketch) => ({ ...sketch, windows: undefined }));
+    writeFileSync(earlier, encodeCellModel({ ...model, sketches }));
+    const [stored, migrated] = [join(first, 'model.safetensors'), earlier].map((path) => {
+      const out = scratch();
+      succeed('apply', path, tuesday, '--no-report', '--out', out);
+      return out;
+    });
+    const numbers = (...path) => csvRows(join(...path)).flatMap((row, line) => (line ? row.slice(2).map(Number) : []));
+    const mapped = numbers(stored, 'embedding.csv');
+    const gapTo = (other) => Math.sqrt(sumOf(mapped.map((value, place) => (value - other[place]) ** 2)));
+    expect(gapTo(numbers(migrated, 'embedding.csv'))).toBeLessThan(0.1 * gapTo(numbers(stored, 'pca.csv')));
+  });
+
+  test.each([
+    [{ radius: 0 }, 'its windows are out of range'],
+    [{ counts: Float32Array.of(-1, 5) }, 'its windows are out of range'],
+    [{ members: new Float32Array(3) }, 'has the wrong type or shape'],
+  ])('whose windows have %o is damaged', async (change, message) => {
+    const model = await readCellModel(fixture('model-v4.safetensors'));
+    const path = join(scratch(), 'model.safetensors');
+    const sketches = model.sketches.map((sketch) => ({ ...sketch, windows: { ...sketch.windows, ...change } }));
+    writeFileSync(path, encodeCellModel({ ...model, sketches }));
+    await expect(readCellModel(path)).rejects.toThrow(message);
   });
 
   test.each([

@@ -25,7 +25,7 @@ export type KernelName =
   | 'sumDistances'
   | 'nearestTargets'
   | 'softShares'
-  | 'listMembers'
+  | 'tallyWindows'
   | 'softenRows'
   | 'leaveOut'
   | 'tallyShares'
@@ -35,10 +35,6 @@ export type KernelName =
   | 'distanceTable'
   | 'product64'
   | 'placesOfLeastSums'
-  | 'sumMembers'
-  | 'averageMembers'
-  | 'centreMembers'
-  | 'addToMembers'
   | 'panelMultiply'
   | 'panelGram'
   | 'denseProduct'
@@ -47,8 +43,6 @@ export type KernelName =
   | 'diagonalize'
   | 'reflectBack'
   | 'smallEigen'
-  | 'addCovariance'
-  | 'reshape'
   | 'formatRows';
 
 export type Kernels = Record<KernelName, (...args: number[]) => number>;

@@ -64,7 +64,7 @@ function spreadCentres(points: Matrix, count: number, random: Random): Matrix {
 }
 
 /** One of Lloyd's steps: assigns the points, and moves each centre to the mean of its cluster. */
-export function improveCentres(points: Matrix, start: Matrix): KMeans {
+function improveCentres(points: Matrix, start: Matrix): KMeans {
   return withScratch((lane) => {
     const address = lane.zeros(8 * start.values.length);
     const { clusters, squaredDistances } = assign(lane, points, start, address);

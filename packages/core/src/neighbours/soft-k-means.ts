@@ -10,6 +10,8 @@ export interface SoftKMeans {
   /** The sum of the points' shares in each cluster, and that of their squared distances by those shares. */
   readonly sizes: Float64Array;
   readonly squares: Float64Array;
+  /** The sum of their shares times their weights. */
+  readonly masses: Float64Array;
 }
 
 export interface SoftKMeansOptions {
@@ -69,5 +71,6 @@ export async function softKMeans(
     centres: { rows: count, columns, values: lane.take(Float32Array, centres, count * columns) },
     sizes: lane.take(Float64Array, sums, count),
     squares: lane.take(Float64Array, sums + 8 * count, count),
+    masses: lane.take(Float64Array, sums + 2 * 8 * count, count),
   };
 }

@@ -1,5 +1,13 @@
 import type { Matrix } from '../matrix.js';
+import type { WindowTally } from '../neighbours/windows.js';
 import type { Batch, Normalization } from './dataset.js';
+
+/** The windows of a fit, and what the corrected cells add up to in them. */
+export interface ModelWindows extends WindowTally {
+  readonly centres: Matrix;
+  /** The root mean squared distance of a cell from the nearest centre. */
+  readonly radius: number;
+}
 
 /** A weighted sample of the corrected cells, or of those of one condition. */
 export interface ModelSketch {
@@ -7,6 +15,8 @@ export interface ModelSketch {
   readonly points: Matrix;
   /** How many cells each point stands for. */
   readonly weights: Float32Array;
+  /** Of all those cells. A model before version 4 has none. */
+  readonly windows?: ModelWindows;
 }
 
 /** The mean expression of clusters of cells. */

@@ -5,15 +5,12 @@ import {
   centroid,
   KernelPool,
   kMeans,
-  LaneMembers,
-  LaneRows,
   Random,
   rowOf,
   softened,
   softKMeans,
   sumOf,
-  sumOfShares,
-  takeRows,
+  tallyInWindows,
   type Matrix,
 } from '../../src/index.js';
 import { distancesOf, pointsAndCentres } from './points-and-centres.js';
@@ -46,53 +43,71 @@ function plainShares(distances: number[], temperature: number, sizes?: ArrayLike
 }
 
 function check(verify) {
-  const property = fc.asyncProperty(pointsAndCentres(300), ({ points, centres, distances, unit, random }) => {
+  const property = fc.asyncProperty(pointsAndCentres(300), ({ points, centres, distances, unit }) => {
     const temperature = unit / 10;
     const shares = distances.map((row) => plainShares(row, temperature));
-    return verify(points, { centres, temperature }, shares, random);
+    return verify(points, { centres, temperature }, shares);
   });
   return fc.assert(property, { seed: 1, numRuns: 40 });
 }
 
-test('shares equal a plain softmax, blended and summed', () =>
+test('shares equal a plain softmax', () =>
   check(async (points, clusters, shares) => {
     const count = clusters.centres.rows;
     const identity = matrix(count, count, (place) => Number(place % (count + 1) === 0));
     const found = await onBoth((lane) => blendByShares(lane, points, clusters, identity));
     expect(largestGap(found.values, shares.flat())).toBeLessThan(2e-5);
-    const sums = upTo(count).map((centre) => sumOf(shares.map((row) => row[centre])));
-    expect(largestGap(await onBoth((lane) => sumOfShares(lane, points, clusters)), sums)).toBeLessThan(2e-4);
   }));
 
-test('members are the points with more than a hundredth, and are averaged by share and weight', () =>
-  check(async (points, clusters, shares, random) => {
-    const [FIRST, values] = [7, matrix(points.rows, 3, () => random.normal())];
-    const pulls = matrix(points.rows, 1, () => 1 + random.uniform()).values;
-    const { members, counts, means, weights } = await onBoth(async (lane) => {
-      const [listed, readMeans] = await lane.callAll(() => {
-        const own = new LaneMembers(lane, points, clusters, FIRST);
-        return [own, own.average(new LaneRows(lane, values, FIRST), pulls)];
-      });
-      return { members: listed.read(), ...readMeans() };
-    });
-    const clear = shares.map((row) => row.map((share) => Math.max(0, share - 0.01)));
-    members.forEach(({ rows, shares: own }, cluster) => {
-      expect(rows).toEqual(rows.toSorted());
-      const found = new Float64Array(points.rows);
-      rows.forEach((row, place) => (found[row - FIRST] = own[place]));
-      const expected = clear.map((row) => row[cluster] / sumOf(row));
-      expect(largestGap(found, expected)).toBeLessThan(2e-4);
-      expect(counts[cluster]).toBeCloseTo(sumOf(own), 10);
-      const masses = Array.from(rows, (row: number, place) => own[place] * pulls[row - FIRST]);
-      const parts = masses.map((mass) => mass / sumOf(masses));
-      expect(largestGap(weights[cluster], parts)).toBeLessThan(1e-6);
-      const inside = takeRows(
-        values,
-        rows.map((row) => row - FIRST),
+function plainTally(points: Matrix, centres: Matrix, allShares: number[][], radius: number, { blending, mostSquare }) {
+  const { rows, columns } = centres;
+  const [counts, sums, members, scatters] = [1, columns, 1, columns ** 2].map((width) => Array(rows * width).fill(0));
+  allShares.forEach((given, point) => {
+    const clear = given.map((share) => (share < 1 / 128 ? 0 : share));
+    const shares = clear.map((share) => share / sumOf(clear));
+    const away = upTo(rows).map((k) =>
+      upTo(columns).map((c) => (rowOf(points, point)[c] - rowOf(centres, k)[c]) / radius),
+    );
+    const offset = upTo(columns).map((c) => sumOf(shares.map((share, k) => share * away[k][c])));
+    const weight = Math.min(1, mostSquare / sumOf(offset.map((value) => value ** 2)));
+    shares.forEach((share, k) => {
+      counts[k] += weight * share;
+      offset.forEach(
+        (value, c) => (sums[k * columns + c] += weight * share * (blending * value + (1 - blending) * away[k][c])),
       );
-      expect(largestGap(rowOf(means, cluster), centroid(inside, masses))).toBeLessThan(1e-5);
     });
-  }));
+    const nearest = shares.indexOf(Math.max(...shares));
+    members[nearest]++;
+    offset.forEach((a, i) =>
+      offset.forEach((b, j) => (scatters[(nearest * columns + i) * columns + j] += weight * a * b)),
+    );
+  });
+  return { counts, sums, members, scatters };
+}
+
+test('a tally in windows equals its plain twin', () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.constantFrom(1, 7, 200),
+      fc.integer({ min: 1, max: 13 }),
+      fc.integer({ min: 1, max: 19 }),
+      fc.nat(),
+      async (rows, count, columns, seed) => {
+        const random = new Random(seed);
+        const [points, centres] = [rows, count].map((size) => matrix(size, columns, () => 50 + random.normal()));
+        const windows = { centres, radius: Math.sqrt(columns), temperature: columns / 5 };
+        const options = { blending: 0.3, mostSquare: 1 };
+        const shares = distancesOf(points, centres).map((row) => plainShares(row, windows.temperature));
+        const expected = plainTally(points, centres, shares, windows.radius, options);
+        const found = await onBoth((lane) => tallyInWindows(lane, points, windows, options));
+        expect([...found.members]).toEqual(expected.members);
+        expect(largestGap(found.counts, expected.counts)).toBeLessThan(1e-3);
+        expect(largestGap(found.sums.values, expected.sums)).toBeLessThan(1e-3);
+        expect(largestGap(found.scatters.values, expected.scatters)).toBeLessThan(1e-3);
+      },
+    ),
+    { seed: 1, numRuns: 40 },
+  ));
 
 test('softened rows have 13 digits, count their sizes, and end at 0', () => {
   const random = new Random(1);

@@ -1,11 +1,6 @@
 import { dot, indicesUpTo, placesByGroup, rowOf, type Matrix } from '@unbatch/core';
 import { difference, TINY } from '../field/numbers.js';
-
-/**
- * Two clusters are parts of one type if their squared distance is under this many times their variance along the line
- * between them. The halves of an even stretch give 12, and those of a round cloud 7.
- */
-const UNBROKEN = 20;
+import { VERDICT } from '../tuning.js';
 
 /** Numbers the clusters so that those with no gap between them, such as the stretches of a trajectory, share a number. */
 export function typesOfClusters(points: Matrix, clusterOfPoint: Int32Array, centres: Matrix): Int32Array {
@@ -24,7 +19,7 @@ export function typesOfClusters(points: Matrix, clusterOfPoint: Int32Array, cent
       // In units of the distance between the two.
       const line = way.map((value) => value / (squaredLength || TINY));
       const [kept, gone] = [types[b], types[a]];
-      if ((UNBROKEN * (varianceAlong(line, a) + varianceAlong(line, b))) / 2 > 1) {
+      if ((VERDICT.unbroken * (varianceAlong(line, a) + varianceAlong(line, b))) / 2 > 1) {
         types = types.map((type) => (type === gone ? kept : type));
       }
     }

@@ -1,16 +1,30 @@
-import { groupsOf, InputError, KernelPool, Random, type Levels, type Matrix } from '@unbatch/core';
+import {
+  groupsOf,
+  InputError,
+  KernelPool,
+  Random,
+  stackRows,
+  takeRows,
+  type Levels,
+  type Matrix,
+  type Windows,
+} from '@unbatch/core';
 import { cellsOfBatches, checkScores } from '../field/align-field.js';
 import type { BatchFinding } from '../field/findings.js';
+import { rounded } from '../field/numbers.js';
+import { drawWindows } from '../field/windows.js';
 import type { Sketch } from '../field/sketch.js';
 import type { Recognition } from '../model/recognize.js';
-import { clusterCorrected } from './clusters.js';
+import { BOUNDS } from '../tuning.js';
+import type { Run } from './advice.js';
+import { clustersOf } from './clusters.js';
 import type { CellDiagnostics, Diagnostics, KeyDiagnostics } from './diagnostics.js';
 import { examineFamily, type Finding } from './examine.js';
-import { rounded, type GeneSpace } from './gene-effects.js';
+import type { GeneSpace } from './gene-effects.js';
 import { mergedGroupsOf } from './merged-groups.js';
 import { withStrangers } from './not-in-reference.js';
 import { familiesOf } from './parts.js';
-import { batchMixing, meanMixing, oneBatchGroupsOf, summarizeBatch, totalOf } from './summarize.js';
+import { batchMixing, keyMixing, oneBatchGroupsOf, summarizeBatch, totalOf } from './summarize.js';
 import { warningsOf } from './warnings.js';
 
 export interface DiagnoseOptions {
@@ -33,6 +47,10 @@ export interface DiagnoseOptions {
   /** The same cells after a more careful correction. Groups that it leaves apart, and `after` does not, are reported. */
   readonly careful?: Matrix;
   readonly seed?: number;
+  /** @internal The windows of the fit. Without them, they are drawn here. */
+  readonly windows?: Windows;
+  /** @internal */
+  readonly run?: Run;
   /** @internal */
   readonly pool?: KernelPool;
 }
@@ -52,6 +70,8 @@ export async function diagnoseCorrection(
     furtherKeys = [],
     findings: choices = [],
     careful,
+    windows: fitted,
+    run,
     seed = 1,
     pool = new KernelPool(),
   }: DiagnoseOptions = {},
@@ -70,14 +90,17 @@ export async function diagnoseCorrection(
   [before, after, careful ?? []].flat().forEach(checkScores);
   const names = cellsOfBatches(batchOfCell, after.rows).map((_, batch) => batchNames?.[batch] ?? String(batch));
   const random = new Random(seed, 'diagnostics');
-  const clusters = clusterCorrected(after, sketch?.points, random);
+  const some = takeRows(after, random.sample(after.rows, BOUNDS.cellsForWindows * 4));
+  const sample = sketch ? stackRows(some, sketch.points) : some;
+  const windows = fitted ?? drawWindows(sample, random);
+  const clusters = clustersOf(after, windows, sample);
   const stratumOf = (cell: number): string => furtherKeys.map(({ levelOfCell }) => levelOfCell[cell]).join();
   const strata = furtherKeys.length > 0 ? groupsOf(Array.from(batchOfCell, (_, cell) => stratumOf(cell))) : undefined;
   const known = { evidence, isStranger: recognition?.isStranger, strata, genes, random };
   const examine = async (codes: Int32Array, count: number): Promise<Finding[]> => {
     const found: Finding[][] = [];
     for (const family of familiesOf({ before, after }, codes, count, { conditions, sketch })) {
-      found.push(await examineFamily(pool, family, clusters, known));
+      found.push(await examineFamily(pool, family, windows, clusters, known));
     }
     return found.flat();
   };
@@ -91,30 +114,31 @@ export async function diagnoseCorrection(
       cells: totalOf(own).cells,
       ...batchMixing(own),
     }));
-    keys.push({ key, ...meanMixing(found), batches });
+    keys.push({ key, ...keyMixing(found), batches });
   }
-  const namesByKey = [names, ...furtherKeys.map(({ levels }) => levels)];
   const everyone = totalOf(findings);
-  const radius = Math.sqrt(clusters.fine[0].squaredRadius);
   const merged = careful && mergedGroupsOf({ after, careful }, batchOfCell, clusters, { names, isMapped: !!sketch });
   const cells = columnsOf(findings, clusters.ofCell);
-
-  const diagnostics: Diagnostics = {
-    ...meanMixing(findings),
-    clusterRadius: rounded(radius),
+  const measured = {
+    ...keyMixing(findings),
+    clusterRadius: rounded(clusters.radius),
     clusterSizes: clusters.sizes,
     batches: present.map(({ name, own }) => summarizeBatch(name, own, genes)),
     oneBatchGroups: present.flatMap(({ name, own }) => oneBatchGroupsOf(name, own, everyone, genes)),
-    warnings: withStrangers(
-      warningsOf(findings, { namesByKey, radius, genes, choices, keys, merged }),
-      names,
-      { batchOfCell, oneBatchOnly: cells.oneBatchOnly },
-      recognition,
-    ),
     ...(merged && { merged }),
     ...(keys.length > 0 && { furtherKeys: keys }),
   };
-  return { diagnostics, cells };
+  const warnings = warningsOf(findings, names, measured, {
+    ...run,
+    findings: choices,
+    hasGenes: !!genes,
+    isMapped: !!sketch,
+  });
+  const { oneBatchOnly } = cells;
+  return {
+    diagnostics: { ...measured, warnings: withStrangers(warnings, names, { batchOfCell, oneBatchOnly }, recognition) },
+    cells,
+  };
 }
 
 /** The findings of each batch that has cells. */

@@ -3,7 +3,6 @@ import {
   columnIn,
   defineStage,
   levelsOf,
-  plural,
   withColumns,
   type Cells,
   type Matrix,
@@ -11,12 +10,14 @@ import {
   type Table,
 } from '@unbatch/core';
 import { z } from 'zod';
-import type { Alignment } from '../field/align-stage.js';
+import { fittedWindows, type Alignment } from '../field/alignment.js';
 import type { Sketch } from '../field/sketch.js';
 import { rowsByCondition } from '../field/within.js';
 import type { Recognition } from '../model/recognize.js';
+import { runOf } from './advice.js';
 import { diagnoseCorrection } from './diagnose-correction.js';
 import type { Diagnostics } from './diagnostics.js';
+import { keptFact, mixingFact } from './facts.js';
 import type { GeneSpace } from './gene-effects.js';
 import { secondOpinion } from './second-opinion.js';
 import { verdictOf } from './verdict.js';
@@ -24,12 +25,7 @@ import { verdictOf } from './verdict.js';
 interface Corrected extends Cells {
   readonly pca: Pick<Pca, 'scores'> & Partial<Pca>;
   readonly embedding: Matrix;
-  readonly alignment?: Pick<
-    Alignment,
-    'within' | 'evidence' | 'keep' | 'furtherKeys' | 'findings' | 'reason' | 'strength'
-  > & {
-    readonly method: string;
-  };
+  readonly alignment?: Omit<Alignment, 'method' | 'reference'> & { readonly method: string };
   readonly genes?: Table;
   readonly sketch?: Sketch;
   readonly recognition?: Recognition;
@@ -43,18 +39,6 @@ function geneSpaceOf({ pca, genes }: Corrected): GeneSpace | undefined {
   return { names: Array.from(rows, (row) => names[row]), means, loadings };
 }
 
-function describe({ mixingBefore, mixingAfter, batches, oneBatchGroups }: Diagnostics): string {
-  const alone = oneBatchGroups.reduce((sum, { cells }) => sum + cells, 0);
-  const kept = batches.reduce((least, { neighboursKept }) => Math.min(least, neighboursKept), 1);
-  return [
-    mixingBefore !== null && `mixing went from ${mixingBefore.toFixed(2)} to ${mixingAfter?.toFixed(2)}`,
-    `every batch kept at least ${Math.floor(100 * kept)}% of its neighbours`,
-    alone > 0 && `${plural(alone, 'cell')} have no counterpart in another batch`,
-  ]
-    .filter(Boolean)
-    .join('; ');
-}
-
 export const diagnose = defineStage({
   name: 'diagnose',
   description:
@@ -66,6 +50,7 @@ export const diagnose = defineStage({
     const { within, keep, evidence, findings, furtherKeys = results.furtherKeys } = results.alignment ?? {};
     // What a kept condition explains is meant to stay apart, so batches are compared within it.
     const condition = within ?? keep;
+    const run = runOf(results);
     const { diagnostics, cells } = await diagnoseCorrection(
       results.pca.scores,
       results.embedding,
@@ -79,14 +64,16 @@ export const diagnose = defineStage({
         conditions: condition === undefined ? undefined : [...rowsByCondition(results.cells, condition).values()],
         furtherKeys: furtherKeys?.map((key) => levelsOf(results.cells, key, '--batch-key')),
         findings,
+        run,
+        windows: fittedWindows(results),
         careful: await secondOpinion(results, context),
         seed: context.seed,
         pool: context.pool,
       },
     );
-    context.note(describe(diagnostics));
+    context.note(`mixing ${mixingFact(diagnostics)}; ${keptFact(diagnostics)}`);
     for (const { message } of diagnostics.warnings) context.warn(message);
-    context.record({ diagnostics, verdict: verdictOf(diagnostics, results.alignment) });
+    context.record({ diagnostics, verdict: verdictOf(diagnostics, run) });
     return { diagnostics, cells: withColumns(results.cells, { ...cells }) };
   },
 });

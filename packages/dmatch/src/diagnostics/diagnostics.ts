@@ -6,6 +6,8 @@ export interface Diagnostics {
    */
   readonly mixingBefore: number | null;
   readonly mixingAfter: number | null;
+  /** How many cells those two figures leave out. */
+  readonly cellsLeftOut: number;
   /** The typical distance of a cell from the centre of its cluster: the yardstick for `moved`. */
   readonly clusterRadius: number;
   /** Clusters of the corrected cells are numbered from 1, largest first. These are their sizes. */
@@ -33,6 +35,7 @@ export interface KeyDiagnostics {
   readonly key: string;
   readonly mixingBefore: number | null;
   readonly mixingAfter: number | null;
+  readonly cellsLeftOut: number;
   /** One for each of the column's values. */
   readonly batches: readonly Pick<
     BatchDiagnostics,
@@ -86,7 +89,7 @@ export interface OneBatchGroup {
 export interface DiagnosticWarning {
   readonly kind:
     | 'nothing-shared'
-    | 'anchors-disagree'
+    | 'starts-disagree'
     | 'no-effect'
     | 'not-moved'
     | 'few-shared-types'

@@ -1,5 +1,12 @@
-import { nearestCentres, squaredDistance, type Groups, type KernelPool, type Matrix, type Random } from '@unbatch/core';
-import { anchorsOf, type Anchor } from './anchors.js';
+import {
+  nearestCentres,
+  squaredDistance,
+  type Groups,
+  type KernelPool,
+  type Matrix,
+  type Random,
+  type Windows,
+} from '@unbatch/core';
 import type { Clusters } from './clusters.js';
 import { companyOf } from './company.js';
 import type { GeneSpace } from './gene-effects.js';
@@ -15,8 +22,8 @@ export interface Finding extends PartTallies {
   readonly facts: CellFacts;
   readonly neighboursKept: number;
   readonly mixing?: Mixing;
-  /** Missing if the part had nothing to be aligned with. */
-  readonly anchors?: readonly Anchor[];
+  /** False if the part had nothing to be aligned with. */
+  readonly hasPeers: boolean;
   readonly grounds: Grounds;
 }
 
@@ -30,6 +37,7 @@ function distancesBetween(before: Matrix, after: Matrix): Float32Array {
 export async function examineFamily(
   pool: KernelPool,
   family: Family,
+  windows: Windows,
   clusters: Clusters,
   {
     evidence,
@@ -41,7 +49,7 @@ export async function examineFamily(
 ): Promise<Finding[]> {
   const hasPeers = family.length > 1;
   const cells = family.reduce((sum, { after }) => sum + after.rows, 0);
-  const company = hasPeers ? await companyOf(pool, family, clusters.fine, random) : [new Float32Array(cells).fill(1)];
+  const company = hasPeers ? await companyOf(pool, family, windows, random) : [new Float32Array(cells).fill(1)];
   const facts = family.map(({ batch, rows, before, after }, part): CellFacts => {
     const cluster =
       batch < 0 ? nearestCentres(after, clusters.centres).clusters : rows.map((row) => clusters.ofCell[row]);
@@ -62,7 +70,7 @@ export async function examineFamily(
   const byCluster = (rows: readonly (readonly Tally[])[]): Tally[] =>
     rows[0].map((_, cluster) => Tally.sum(rows.map((row) => row[cluster])));
   const wholes = tallies.map(({ shared, alone }) => byCluster([shared, alone]));
-  const [allShared, everyone] = [byCluster(tallies.map(({ shared }) => shared)), byCluster(wholes)];
+  const everyone = byCluster(wholes);
   const mixing = await mixingOf(pool, family, facts, random);
   const kept = await neighboursKept(pool, family, random, strata);
   return family
@@ -73,7 +81,7 @@ export async function examineFamily(
       neighboursKept: kept[place],
       mixing: mixing[place],
       grounds: groundsOf(wholes[place], everyone, clusters, genes),
-      anchors: hasPeers ? anchorsOf(tallies[place], allShared) : undefined,
+      hasPeers,
     }))
     .filter(({ part }) => part.batch >= 0);
 }

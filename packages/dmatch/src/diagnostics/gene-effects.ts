@@ -1,4 +1,5 @@
 import type { Matrix } from '@unbatch/core';
+import { largest, rounded } from '../field/numbers.js';
 import type { GeneEffect } from './diagnostics.js';
 
 /** The genes behind the components: expression is about `means` + scores x `loadings`ᵀ. */
@@ -20,19 +21,6 @@ export function inGenes({ loadings: { rows, columns, values } }: GeneSpace, step
   return changes;
 }
 
-/** The places of the largest positive values, largest first. */
-export function largest(values: Float64Array, count: number): number[] {
-  const places: number[] = [];
-  let least = 0;
-  for (let place = 0; place < values.length; place++) {
-    if (!(values[place] > least)) continue;
-    places.splice(places.findLastIndex((other) => values[other] >= values[place]) + 1, 0, place);
-    if (places.length > count) places.pop();
-    if (places.length === count) least = values[places[count - 1]];
-  }
-  return places;
-}
-
 /** The genes that a step changes most, either way or upwards only. */
 export function leadingGenes(
   genes: GeneSpace | undefined,
@@ -46,9 +34,4 @@ export function leadingGenes(
     gene: genes.names[gene],
     effect: rounded(changes[gene]),
   }));
-}
-
-/** These are estimates from samples: more digits would only make the summary long. */
-export function rounded(value: number): number {
-  return Number(value.toPrecision(4));
 }

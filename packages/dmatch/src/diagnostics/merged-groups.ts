@@ -11,9 +11,9 @@ import {
   type Matrix,
   type Matrix64,
 } from '@unbatch/core';
+import { VERDICT } from '../tuning.js';
 import type { Clusters } from './clusters.js';
 import type { MergedGroups } from './diagnostics.js';
-import { THRESHOLDS } from './thresholds.js';
 
 /**
  * The direction in which the batches lie farthest apart. Two kinds of cells differ along one, whereas the small
@@ -31,7 +31,7 @@ function widestDirection(offsets: Matrix64, sizes: Float64Array): Float64Array {
 export function mergedGroupsOf(
   { after, careful }: { after: Matrix; careful: Matrix },
   batchOfCell: Int32Array,
-  { ofCell, centres, fine }: Clusters,
+  { ofCell, centres, radius }: Clusters,
   { names, isMapped }: { names: readonly string[]; isMapped: boolean },
 ): MergedGroups {
   const batchCount = names.length;
@@ -52,13 +52,11 @@ export function mergedGroupsOf(
     // A mapped batch stands alone against the reference. Two equal groups lie half their distance from their centre.
     const squareOf = (offsets: Matrix64, batch: number): number =>
       direction ? dot(rowOf(offsets, batch), direction) ** 2 : squaredLength(rowOf(offsets, batch)) / 4;
-    const gains = sizes.map(
-      (size, batch) => size && (squareOf(far, batch) - squareOf(near, batch)) / fine[0].squaredRadius,
-    );
-    if (dot(gains, sizes) / sumOf(sizes) <= THRESHOLDS.mergedVariance) continue;
+    const gains = sizes.map((size, batch) => size && (squareOf(far, batch) - squareOf(near, batch)) / radius ** 2);
+    if (dot(gains, sizes) / sumOf(sizes) <= VERDICT.mergedVariance) continue;
     clusters.push(cluster + 1);
     cells += sumOf(sizes);
-    gains.forEach((gain, batch) => gain > THRESHOLDS.mergedVariance / 2 && batches.add(batch));
+    gains.forEach((gain, batch) => gain > VERDICT.mergedVariance / 2 && batches.add(batch));
   }
   return { clusters, cells, batches: names.filter((_, batch) => batches.has(batch)) };
 }

@@ -4,6 +4,7 @@ import {
   neighboursInLane,
   placesByGroup,
   rowOf,
+  shareOfNeighboursKept,
   sumOf,
   takeRows,
   zeroMatrix,
@@ -11,21 +12,12 @@ import {
   type KernelPool,
   type Lane,
   type Matrix,
+  type Neighbours,
   type Random,
 } from '@unbatch/core';
-import { NEIGHBOURS, StructureGuard } from '../field/structure-guard.js';
+import { BOUNDS } from '../tuning.js';
 import type { Family, Part } from './parts.js';
 import type { CellFacts } from './tally.js';
-
-/** Neighbours are sought for this many cells of each batch among this many, so the cost is the same for any batch. */
-const PROBES = 300;
-const CANDIDATES = 3000;
-
-/** With more parts than this, their searches take longer than all the other measures. */
-const MANY_PARTS = 30;
-/** The standard error at which a third of the probes are enough. All of them leave up to 0.03. */
-const STEADY_ERROR = 0.02;
-const LEAST_STEADY_PROBES = 50;
 
 export interface Mixing {
   readonly before: number;
@@ -73,8 +65,13 @@ async function keptAmong(
   random: Random,
 ): Promise<number> {
   if (before.values.every((value, p) => value === after.values[p])) return 1;
-  const rows = random.sample(before.rows, CANDIDATES);
-  return new StructureGuard(takeRows(before, rows), random, PROBES).kept(lane, takeRows(after, rows));
+  const rows = random.sample(before.rows, BOUNDS.candidateCells);
+  const ownRows = random.sample(rows.length, BOUNDS.probes);
+  const search = (points: Matrix): Promise<Neighbours> => {
+    const among = takeRows(points, rows);
+    return neighboursInLane(lane, takeRows(among, ownRows), BOUNDS.neighbours, { among, ownRows });
+  };
+  return shareOfNeighboursKept(await search(before), await search(after));
 }
 
 /** The mean of what `measure` gives for each probe. If it `mayStop`, it does so where every third probe shows that mean well. */
@@ -83,11 +80,11 @@ export async function meanOverProbes(
   mayStop: boolean,
   measure: (probes: Int32Array) => Promise<number[]>,
 ): Promise<number> {
-  const step = mayStop && count >= 3 * LEAST_STEADY_PROBES ? 3 : 1;
+  const step = mayStop && count >= BOUNDS.probes / 2 ? 3 : 1;
   const first = await measure(indicesWhere(count, (probe) => probe % step === 0));
   const mean = sumOf(first) / first.length;
   const error = Math.sqrt(sumOf(first.map((value) => (value - mean) ** 2))) / first.length;
-  if (step === 1 || error <= STEADY_ERROR) return mean;
+  if (step === 1 || error <= BOUNDS.steadyError) return mean;
   return (sumOf(first) + sumOf(await measure(indicesWhere(count, (probe) => probe % step > 0)))) / count;
 }
 
@@ -105,7 +102,7 @@ export async function mixingOf(
   const total = shared.reduce((sum, { length }) => sum + length, 0);
   // Each part fills its share of the candidates, with rounding left to chance, so that many small parts do not overfill them.
   const pooled = shared.map((cells) => {
-    const quota = Math.floor((cells.length * CANDIDATES) / Math.max(1, total) + random.uniform());
+    const quota = Math.floor((cells.length * BOUNDS.candidateCells) / Math.max(1, total) + random.uniform());
     return random.sample(cells.length, quota).map((place) => cells[place]);
   });
   const partOfRow = pooled.flatMap((cells, part) => Array<number>(cells.length).fill(part));
@@ -120,7 +117,7 @@ export async function mixingOf(
     firstRow += pooled[place].length;
     const others = partOfRow.length - pooled[place].length;
     if (part.batch < 0 || others === 0 || shared[place].length === 0) return undefined;
-    const probes = random.sample(shared[place].length, PROBES).map((probe) => shared[place][probe]);
+    const probes = random.sample(shared[place].length, BOUNDS.probes).map((probe) => shared[place][probe]);
     const ownRows = probes.map((cell) => rowOfCell.get(cell) ?? -1);
     const byChance =
       ownRows.reduce((sum, row) => sum + others / (partOfRow.length - (row < 0 ? 0 : 1)), 0) / probes.length;
@@ -137,13 +134,13 @@ export async function mixingOf(
           some.map((probe) => probes[probe]),
         );
         const options = { among, ownRows: some.map((probe) => ownRows[probe]) };
-        const { k, indices } = await neighboursInLane(lane, queries, NEIGHBOURS, options);
+        const { k, indices } = await neighboursInLane(lane, queries, BOUNDS.neighbours, options);
         const foreign = Array<number>(some.length).fill(0);
         for (let at = 0; at < indices.length; at++)
           if (partOfRow[indices[at]] !== place) foreign[Math.floor(at / k)] += 1 / k;
         return foreign;
       };
-      shares.push(await meanOverProbes(probes.length, family.length > MANY_PARTS, foreignAround));
+      shares.push(await meanOverProbes(probes.length, family.length > BOUNDS.manyBatches, foreignAround));
     }
     const [before, after] = shares;
     const over = (share: number, chance: number): number => (share < chance ? share / chance : 1);

@@ -1,12 +1,8 @@
 // The warning and the verdict on new cells whose type a model's reference lacks. model/recognize.ts finds those cells.
 import { formatCount, listSome, plural, sumOf, type Verdict } from '@unbatch/core';
 import type { Recognition } from '../model/recognize.js';
+import { VERDICT } from '../tuning.js';
 import type { Diagnostics, DiagnosticWarning } from './diagnostics.js';
-
-/** Fewer strangers than this in a batch may be doublets or debris. They are flagged in the cell table only. */
-const LEAST_CELLS = 10;
-/** Nearly every sample has a few odd cells. From this share of a batch on, they are what the user must know first. */
-const TELLING_SHARE = 0.05;
 
 interface Count {
   readonly name: string;
@@ -48,7 +44,7 @@ export function withStrangers(
     counts[batch].strangers += Number(recognition.isStranger[cell] === 1 || isDoubtedAndAlone);
     counts[batch].matched += Number(recognition.matches[cell] >= 0);
   });
-  const found = counts.filter(({ cells, strangers }) => strangers >= LEAST_CELLS || strangers > cells / 2);
+  const found = counts.filter(({ cells, strangers }) => strangers >= VERDICT.leastCells || strangers > cells / 2);
   // What a batch shares is judged better from all genes than from the components alone.
   const judged = counts
     .filter(({ cells, strangers, matched }) => strangers + matched > cells / 2)
@@ -66,7 +62,7 @@ export function strangerVerdict({ batches, warnings }: Diagnostics, facts: reado
   const warning = warnings.find(({ kind }) => kind === 'not-in-reference');
   if (!warning?.cells || warnings.some(({ kind }) => kind === 'nothing-shared')) return undefined;
   const sizes = new Map(batches.map(({ name, cells }) => [name, cells]));
-  if (warning.cells.every((cells, place) => cells < TELLING_SHARE * sizes.get(warning.batches[place])!))
+  if (warning.cells.every((cells, place) => cells < VERDICT.strangerShare * sizes.get(warning.batches[place])!))
     return undefined;
   const isMost = sumOf(warning.cells) > sumOf([...sizes.values()]) / 2;
   return {

@@ -1,5 +1,6 @@
 import type { Matrix, StageContext } from '@unbatch/core';
-import { align, type Alignment } from '../field/align-stage.js';
+import { align } from '../field/align-stage.js';
+import type { Alignment } from '../field/alignment.js';
 import { alignToModel } from '../model/align-to-model.js';
 
 interface Aligned {

@@ -1,15 +1,11 @@
-import { difference } from '../field/numbers.js';
+import { sumOf } from '@unbatch/core';
+import { difference, rounded } from '../field/numbers.js';
+import { BOUNDS, VERDICT } from '../tuning.js';
 import type { BatchDiagnostics, Diagnostics, OneBatchGroup } from './diagnostics.js';
 import type { Finding } from './examine.js';
-import { leadingGenes, rounded, type GeneSpace } from './gene-effects.js';
+import { leadingGenes, type GeneSpace } from './gene-effects.js';
 import type { Mixing } from './neighbourhoods.js';
 import { Tally } from './tally.js';
-
-const GENES_OF_BATCH = 20;
-const GENES_OF_CLUSTER = 5;
-const MARKERS = 8;
-/** A cluster with fewer of a batch's cells is not listed for it. */
-const LEAST_CELLS = 10;
 
 function byCluster(findings: readonly Finding[], ...kinds: ('shared' | 'alone')[]): Tally[] {
   return findings[0].shared.map((_, cluster) =>
@@ -32,7 +28,15 @@ function meanOf(findings: readonly Finding[], measure: keyof Mixing): number | n
   return cells === 0 ? null : rounded(sum / cells);
 }
 
-export function meanMixing(findings: readonly Finding[]): Pick<Diagnostics, 'mixingBefore' | 'mixingAfter'> {
+/** The mixing of all batches of one key. */
+export function keyMixing(
+  findings: readonly Finding[],
+): Pick<Diagnostics, 'mixingBefore' | 'mixingAfter' | 'cellsLeftOut'> {
+  const leftOut = findings.map(({ mixing, part, alone }) => (mixing ? Tally.sum(alone).cells : part.rows.length));
+  return { ...meanMixing(findings), cellsLeftOut: sumOf(leftOut) };
+}
+
+function meanMixing(findings: readonly Finding[]): Pick<Diagnostics, 'mixingBefore' | 'mixingAfter'> {
   return { mixingBefore: meanOf(findings, 'before'), mixingAfter: meanOf(findings, 'after') };
 }
 
@@ -58,10 +62,10 @@ export function summarizeBatch(name: string, findings: readonly Finding[], genes
     moved: rounded(total.moved / cells),
     evidence: rounded(total.evidence / cells),
     oneBatchShare: rounded(Tally.sum(byCluster(findings, 'alone')).cells / cells),
-    genes: leadingGenes(genes, removed(total), GENES_OF_BATCH, 'either'),
+    genes: leadingGenes(genes, removed(total), BOUNDS.genesOfBatch, 'either'),
     clusters: byCluster(findings, 'shared', 'alone').flatMap((tally, cluster) => {
-      if (tally.cells < LEAST_CELLS) return [];
-      const effects = leadingGenes(genes, removed(tally), GENES_OF_CLUSTER, 'either');
+      if (tally.cells < VERDICT.leastCells) return [];
+      const effects = leadingGenes(genes, removed(tally), BOUNDS.genesOfCluster, 'either');
       return { cluster: cluster + 1, cells: tally.cells, moved: rounded(tally.moved / tally.cells), genes: effects };
     }),
   };
@@ -76,6 +80,11 @@ export function oneBatchGroupsOf(
   return byCluster(findings, 'alone').flatMap((group, cluster) => {
     if (group.cells === 0) return [];
     const contrast = difference(group.mean('after'), everyone.without(group).mean('after'));
-    return { batch, cluster: cluster + 1, cells: group.cells, markers: leadingGenes(genes, contrast, MARKERS, 'up') };
+    return {
+      batch,
+      cluster: cluster + 1,
+      cells: group.cells,
+      markers: leadingGenes(genes, contrast, BOUNDS.genesOfGroup, 'up'),
+    };
   });
 }

@@ -1,6 +1,6 @@
 import { firstNonFinite, InputError, placesByGroup, type KernelPool, type Matrix } from '@unbatch/core';
-import { alignKeys, type FieldAlignment } from './align-keys.js';
-import { STRENGTHS, TUNING_OF, type Strength, type Tuning } from './tuning.js';
+import { STRENGTHS, TUNING_OF, type Strength, type Tuning } from '../tuning.js';
+import { fitField, type FieldAlignment } from './fit-field.js';
 
 export interface FieldOptions {
   /** The batch that stays where it is. The default is the largest. With further keys, those may still move it. */
@@ -83,5 +83,5 @@ export async function alignField(
   if (!sizes[reference]) {
     throw new InputError(`the reference, batch ${reference}, has no cells.`, 'Choose a batch that has some.');
   }
-  return alignKeys(scores, { ...rest, keys, reference, seed, tuning: tuningOf(strength) });
+  return fitField(scores, { ...rest, keys, reference, seed, tuning: tuningOf(strength) });
 }

@@ -5,90 +5,20 @@ import {
   InputError,
   levelsOf,
   warnOfLookalikesIn,
-  listSome,
-  rowOf,
-  takeRows,
   type Cells,
   type Levels,
   type Matrix,
   type Pca,
-  type StageContext,
 } from '@unbatch/core';
 import { z } from 'zod';
+import { STRENGTHS } from '../tuning.js';
 import { alignField, checkSeparable } from './align-field.js';
-import type { FieldAlignment } from './align-keys.js';
-import { choiceOf, type BatchFinding } from './findings.js';
-import { STRENGTHS, type Strength } from './tuning.js';
+import { alignInParts, conclude, type Alignment } from './alignment.js';
 import { alignmentGroups, groupingOptions } from './within.js';
-
-export interface Alignment {
-  readonly method: 'field' | 'rigid';
-  /** The batch that stayed where it was; with `within`, that of the first condition. */
-  readonly reference: string;
-  /** The column of the cell table whose values were aligned apart. */
-  readonly within?: string;
-  /** For each cell, from 0 to 1: how much shared evidence stood behind its move. */
-  readonly evidence?: Float32Array;
-  /** The column of the cell table whose effect was kept. */
-  readonly keep?: string;
-  /** The columns whose effects were removed besides the batch's. */
-  readonly furtherKeys?: readonly string[];
-  readonly strength?: Strength;
-  /** The correction that most cells got, and a sentence on what was chosen and why. */
-  readonly chosen?: BatchFinding['correction'];
-  readonly reason?: string;
-  /** What was done to each batch. The batches of further keys are numbered in order of first appearance. */
-  readonly findings?: readonly BatchFinding[];
-}
 
 export const strengthOption = z
   .enum(STRENGTHS)
   .describe('gentle removes only what is surely technical, full mixes as hard as it can, auto chooses from the data');
-
-/** Aligns each part of the rows on its own, and puts the results together. Parts must cover every row. */
-export async function alignInParts<Part extends { readonly rows: Int32Array }>(
-  scores: Matrix,
-  parts: readonly Part[],
-  { progress }: Pick<StageContext, 'progress'>,
-  alignPart: (scores: Matrix, part: Part, onProgress: (fraction: number) => void) => Promise<FieldAlignment>,
-): Promise<Omit<FieldAlignment, 'plainlyShifted'>> {
-  if (parts.length === 1) return alignPart(scores, parts[0], progress);
-  const embedding = { ...scores, values: new Float32Array(scores.values.length) };
-  const evidence = new Float32Array(scores.rows);
-  const findings: BatchFinding[] = [];
-  for (const [done, part] of parts.entries()) {
-    const aligned = await alignPart(takeRows(scores, part.rows), part, (fraction) =>
-      progress((done + fraction) / parts.length),
-    );
-    findings.push(...(aligned.findings ?? []));
-    part.rows.forEach((cell, row) => {
-      embedding.values.set(rowOf(aligned.embedding, row), cell * scores.columns);
-      evidence[cell] = aligned.evidence[row];
-    });
-  }
-  return { embedding, evidence, findings };
-}
-
-export function warnOfPlainShifts(names: readonly string[], { warn }: Pick<StageContext, 'warn'>): void {
-  if (names.length === 0) return;
-  warn(
-    `${listSome(names)}: too few cells to match cell types, so all were moved by one shift. ` +
-      'If the batch holds other types than the rest, leave it out.',
-  );
-}
-
-/** Notes and records what was chosen, and gives the `alignment` of a stage's results. */
-export function concludeAlignment(
-  settings: Alignment & { readonly strength: Strength },
-  { evidence, findings = [] }: Pick<FieldAlignment, 'evidence' | 'findings'>,
-  context: Pick<StageContext, 'note' | 'record'>,
-  recorded: object = {},
-): Alignment {
-  const alignment = { ...settings, ...choiceOf(findings, settings.strength) };
-  context.note(alignment.reason);
-  context.record({ alignment: { ...alignment, ...recorded } });
-  return { ...alignment, evidence, findings };
-}
 
 function keptLevels(results: Cells, keys: readonly Levels[], keep: string): Levels {
   const kept = levelsOf(results.cells, keep, '--keep');
@@ -130,12 +60,12 @@ export const align = defineStage({
     const groups = alignmentGroups(results, options);
     const keys = (furtherKeys ?? []).map((key) => levelsOf(cells, key, '--batch-key'));
     const kept = keep === undefined ? undefined : keptLevels(results, keys, keep);
-    const aligned = await alignInParts(results.pca.scores, groups, context, async (scores, group, onProgress) => {
+    const parts = await alignInParts(results.pca.scores, groups, context, (scores, group, onProgress) => {
       const { condition, rows, batchOfCell, reference } = group;
       const stays = keys.length === 0 ? 'stays where it is' : 'is the reference';
       context.note(`${condition === undefined ? '' : `within ${condition}: `}${batches[reference].name} ${stays}`);
       const ofGroup = (codes: Int32Array): Int32Array => rows.map((row) => codes[row]);
-      const part = await alignField(scores, batchOfCell, {
+      return alignField(scores, batchOfCell, {
         reference,
         strength,
         keep: kept?.levelOfCell,
@@ -146,11 +76,6 @@ export const align = defineStage({
         signal: context.signal,
         onProgress,
       });
-      warnOfPlainShifts(
-        part.plainlyShifted.map((batch) => batches[batch].name),
-        context,
-      );
-      return part;
     });
     const references = groups.map(({ reference }) => batches[reference].name);
     const settings = {
@@ -161,6 +86,10 @@ export const align = defineStage({
       furtherKeys,
       strength,
     } as const;
-    return { embedding: aligned.embedding, alignment: concludeAlignment(settings, aligned, context, { references }) };
+    const { embedding, alignment } = conclude(settings, parts, results, context, { references });
+    const ofCondition = parts.flatMap(({ aligned, condition }) =>
+      [...aligned.windows].map(([code, own]) => [kept?.levels[code] ?? condition, own] as const),
+    );
+    return { embedding, alignment: { ...alignment, windows: { embedding, ofCondition: new Map(ofCondition) } } };
   },
 });

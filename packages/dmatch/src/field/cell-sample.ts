@@ -1,51 +1,74 @@
-import { sampleKeepingRare, sliceRows, zeroMatrix, type Matrix, type Random } from '@unbatch/core';
+import {
+  columnOf,
+  indicesWhere,
+  quantileOf,
+  sampleKeepingRare,
+  squaredDistance,
+  takeRows,
+  upperMedian,
+  zeroMatrix,
+  type Matrix,
+  type Random,
+} from '@unbatch/core';
+import { BOUNDS } from '../tuning.js';
+import { asRow } from './numbers.js';
 
-/** The cells that a fit sees. */
+/** The cells of one batch that the matching sees. */
 export interface CellSample {
   readonly points: Matrix;
   /** How many cells each point stands for. */
   readonly weights: Float32Array;
-  /** The panel cluster of each point, or -1. */
-  readonly panelClusters: Int32Array;
+  /** For each point: a cluster whose cells are known to be of one type, or -1. */
+  readonly sharedClusters?: Int32Array;
 }
 
-/** Points that stand for one cell each, unless told otherwise. */
-export function cellSample(
-  points: Matrix,
-  weights: Float32Array = new Float32Array(points.rows).fill(1),
-  panelClusters: Int32Array = new Int32Array(points.rows).fill(-1),
+export function sampleAt({ points, weights, sharedClusters }: CellSample, rows: Int32Array): CellSample {
+  return {
+    points: takeRows(points, rows),
+    weights: Float32Array.from(rows, (row) => weights[row]),
+    sharedClusters: sharedClusters && rows.map((row) => sharedClusters[row]),
+  };
+}
+
+/** The rows that are not far beyond all the rest. One wild value would otherwise set every scale. */
+function tameRows(points: Matrix, random: Random): Int32Array {
+  const some = takeRows(points, random.sample(points.rows, BOUNDS.leastSampled));
+  const middle = asRow(Float64Array.from({ length: some.columns }, (_, c) => upperMedian(columnOf(some, c))));
+  const usual = quantileOf(
+    Float64Array.from({ length: some.rows }, (_, row) => squaredDistance(some, row, middle, 0)),
+    0.9,
+  );
+  const limit = BOUNDS.wildDistance ** 2 * usual || Infinity;
+  return indicesWhere(points.rows, (row) => squaredDistance(points, row, middle, 0) <= limit);
+}
+
+/** At most about `size` of the cells, with rare types kept and wild cells left out. */
+export function drawSample(
+  cells: Pick<CellSample, 'points'> & Partial<CellSample>,
+  size: number,
+  random: Random,
 ): CellSample {
-  return { points, weights, panelClusters };
+  const all = { ...cells, weights: cells.weights ?? new Float32Array(cells.points.rows).fill(1) };
+  const tame = tameRows(all.points, random);
+  const { points, weights, sharedClusters } = tame.length < all.points.rows ? sampleAt(all, tame) : all;
+  const { rows, ...drawn } = sampleKeepingRare(points, size, random, weights);
+  return { ...drawn, sharedClusters: sharedClusters && rows.map((row) => sharedClusters[row]) };
 }
 
-/** At most about `size` of the points, with rare types kept. */
-export function thinned(cells: CellSample, size: number, random: Random): CellSample {
-  if (cells.points.rows <= size) return cells;
-  const { rows, weights, points } = sampleKeepingRare(cells.points, size, random, cells.weights);
-  return { points, weights, panelClusters: rows.map((row) => cells.panelClusters[row]) };
-}
-
-/** The samples of several batches, one after the other. */
-export interface Stack {
-  readonly points: Matrix;
-  readonly weights: Float32Array;
-  /** The rows of batch b lie from `starts[b]` up to `starts[b + 1]`. */
-  readonly starts: Int32Array;
-}
-
-export function stackOf(samples: readonly CellSample[]): Stack {
-  const starts = new Int32Array(samples.length + 1);
-  samples.forEach(({ points }, batch) => (starts[batch + 1] = starts[batch] + points.rows));
-  const points = zeroMatrix(starts[samples.length], samples[0].points.columns);
-  const weights = new Float32Array(points.rows);
-  samples.forEach((sample, batch) => {
-    points.values.set(sample.points.values, starts[batch] * points.columns);
-    weights.set(sample.weights, starts[batch]);
-  });
-  return { points, weights, starts };
-}
-
-/** A view of one batch's rows of a matrix that is laid out as the stack is. */
-export function rowsIn({ starts }: Stack, matrix: Matrix, batch: number): Matrix {
-  return sliceRows(matrix, starts[batch], starts[batch + 1]);
+/** The samples one after the other. */
+export function joinSamples(samples: readonly CellSample[]): CellSample {
+  const rows = samples.reduce((sum, { points }) => sum + points.rows, 0);
+  const all = {
+    points: zeroMatrix(rows, samples[0].points.columns),
+    weights: new Float32Array(rows),
+    sharedClusters: new Int32Array(rows).fill(-1),
+  };
+  let row = 0;
+  for (const { points, weights, sharedClusters } of samples) {
+    all.points.values.set(points.values, row * points.columns);
+    all.weights.set(weights, row);
+    all.sharedClusters.set(sharedClusters ?? [], row);
+    row += points.rows;
+  }
+  return all;
 }

@@ -1,11 +1,11 @@
 import type { KernelPool, Random } from '@unbatch/core';
-import type { Tuning } from './tuning.js';
+import type { Tuning } from '../tuning.js';
 
 /** What every step of a fit works with. */
 export interface Fit {
   readonly pool: KernelPool;
   readonly random: Random;
   readonly tuning: Tuning;
-  /** Lets an interrupt or a progress bar have its turn. `fraction` is the share of the fit that is done. */
-  readonly pause: (fraction: number) => Promise<void>;
+  /** Lets an interrupt or a progress bar have its turn. `done` is the share of the present step that was just finished. */
+  readonly pause: (done?: number) => Promise<void>;
 }

@@ -1,23 +1,32 @@
-import { centroid, relativeTo, sumOf, type Matrix } from '@unbatch/core';
+import { centroid, relativeTo, squaredDistance, sumOf, type Matrix } from '@unbatch/core';
+import { asRow } from './numbers.js';
 
-/** Fits work around the reference's mean in units of the spread, so that no constant depends on the data's scale. */
+/** Samples are matched around one's mean and in units of their spread, so that no constant depends on the data's scale. */
 export interface Frame {
-  /** The root mean squared distance of a cell from the mean of its own set, or 1 if that is zero. */
+  /** The root mean squared distance of a cell from the mean of its own sample, or 1 if that is zero. */
   readonly unit: number;
   readonly enter: (points: Matrix) => Matrix;
+  readonly leave: (points: Matrix) => Matrix;
 }
 
-function varianceOf({ rows, columns, values }: Matrix, mean: Float64Array): number {
-  let sum = 0;
-  for (let start = 0; start < values.length; start += columns) {
-    for (let c = 0; c < columns; c++) sum += (values[start + c] - mean[c]) * (values[start + c] - mean[c]);
+/** The mean squared distance of the rows from their mean; zero if they weigh nothing. */
+export function varianceOf(points: Matrix, weights?: ArrayLike<number>): number {
+  const mean = asRow(centroid(points, weights));
+  let [sum, total] = [0, 0];
+  for (let row = 0; row < points.rows; row++) {
+    sum += (weights?.[row] ?? 1) * squaredDistance(points, row, mean, 0);
+    total += weights?.[row] ?? 1;
   }
-  return sum / rows;
+  return total > 0 ? sum / total : 0;
 }
 
-export function frameOf(reference: Matrix, others: readonly Matrix[] = []): Frame {
-  const origin = centroid(reference);
-  const variances = [varianceOf(reference, origin), ...others.map((points) => varianceOf(points, centroid(points)))];
-  const unit = Math.sqrt(sumOf(variances) / variances.length) || 1;
-  return { unit, enter: (points) => relativeTo(points, origin, 1 / unit) };
+export function frameOf(samples: readonly Matrix[]): Frame {
+  const origin = centroid(samples[0]);
+  const unit = Math.sqrt(sumOf(samples.map((points) => varianceOf(points))) / samples.length) || 1;
+  const zero = origin.map((value) => -value / unit);
+  return {
+    unit,
+    enter: (points) => relativeTo(points, origin, 1 / unit),
+    leave: (points) => relativeTo(points, zero, unit),
+  };
 }

@@ -1,6 +1,6 @@
-import { type Matrix } from '@unbatch/core';
+import type { FloatArray, Matrix } from '@unbatch/core';
 
-/** Stands in for zero under a division. Merges work in units of the data's spread, so it is small for any data. */
+/** Stands in for zero under a division. Fits work in units of the data's spread, so it is small for any data. */
 export const TINY = 1e-9;
 /** The least squared radius of a cluster. Below it, float32 could not tell the centres apart. */
 export const LEAST_SQUARED_RADIUS = 1e-5;
@@ -28,36 +28,36 @@ export function leastOfColumns({ columns, values }: Matrix<Float64Array>): Float
   return least;
 }
 
+/** base += share x step, as far as the step goes. */
+export function addTo(base: FloatArray, step: ArrayLike<number>, share: number = 1): void {
+  for (let p = 0; p < step.length; p++) base[p] += share * step[p];
+}
+
 /** base + share x step. */
-export function stepped({ rows, columns, values: base }: Matrix, { values: step }: Matrix, share: number = 1): Matrix {
+export function stepped(
+  { rows, columns, values: base }: Matrix,
+  { values: step }: Matrix<FloatArray>,
+  share: number = 1,
+): Matrix {
   const values = new Float32Array(base.length);
   for (let p = 0; p < values.length; p++) values[p] = base[p] + share * step[p];
   return { rows, columns, values };
 }
 
-/** Solves A X = B in place of B, for a positive definite A, whose lower triangle becomes its Cholesky factor. */
-export function solvePositiveDefinite(system: Matrix<Float64Array>, sides: Matrix<Float64Array>): void {
-  const { rows: n, values: a } = system;
-  const { columns, values: x } = sides;
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) {
-      let rest = a[i * n + j];
-      for (let k = 0; k < j; k++) rest -= a[i * n + k] * a[j * n + k];
-      a[i * n + j] = j < i ? rest / a[j * n + j] : Math.sqrt(Math.max(rest, TINY * a[i * n + i]));
-    }
+/** These are estimates from samples: more digits would only make the summary long. */
+export function rounded(value: number): number {
+  return Number(value.toPrecision(4));
+}
+
+/** The places of the largest positive values, largest first. */
+export function largest(values: Float64Array, count: number): number[] {
+  const places: number[] = [];
+  let least = 0;
+  for (let place = 0; place < values.length; place++) {
+    if (!(values[place] > least)) continue;
+    places.splice(places.findLastIndex((other) => values[other] >= values[place]) + 1, 0, place);
+    if (places.length > count) places.pop();
+    if (places.length === count) least = values[places[count - 1]];
   }
-  const subtract = (row: number, other: number, factor: number): void => {
-    for (let c = 0; c < columns; c++) x[row * columns + c] -= factor * x[other * columns + c];
-  };
-  const divide = (row: number): void => {
-    for (let c = 0; c < columns; c++) x[row * columns + c] /= a[row * n + row];
-  };
-  for (let i = 0; i < n; i++) {
-    for (let k = 0; k < i; k++) subtract(i, k, a[i * n + k]);
-    divide(i);
-  }
-  for (let i = n - 1; i >= 0; i--) {
-    for (let k = i + 1; k < n; k++) subtract(i, k, a[k * n + i]);
-    divide(i);
-  }
+  return places;
 }

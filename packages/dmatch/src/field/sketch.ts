@@ -1,13 +1,26 @@
-import { breathe, InputError, Random, sampleKeepingRare, type Matrix, type WeightedRows } from '@unbatch/core';
+import {
+  breathe,
+  indicesUpTo,
+  InputError,
+  KernelPool,
+  Random,
+  sampleKeepingRare,
+  type Matrix,
+  type ModelWindows,
+  type WeightedRows,
+} from '@unbatch/core';
+import { BOUNDS } from '../tuning.js';
 import { cellsOfBatches, checkScores, tuningOf, type FieldOptions } from './align-field.js';
-import { alignKeys, type FieldAlignment } from './align-keys.js';
-import { cellSample } from './cell-sample.js';
+import { fitField, type FieldAlignment } from './fit-field.js';
+import { describeCells, windowsAt } from './windows.js';
 
 /** A weighted sample of corrected cells that stands in for all of them. Rare types are drawn more often. */
 export interface Sketch {
   readonly points: Matrix;
   /** How many cells each point stands for. */
   readonly weights: Float32Array;
+  /** The windows of all the cells. Without them, those of the points serve. */
+  readonly windows?: ModelWindows;
 }
 
 export interface SketchOptions {
@@ -16,12 +29,10 @@ export interface SketchOptions {
   readonly seed?: number;
 }
 
-const SKETCH_SIZE = 5000;
-
 /** A sketch, with the rows that its points were drawn from. */
 export async function drawSketch(
   embedding: Matrix,
-  { size = SKETCH_SIZE, seed = 1 }: SketchOptions = {},
+  { size = BOUNDS.sketchCells, seed = 1 }: SketchOptions = {},
 ): Promise<WeightedRows> {
   checkScores(embedding);
   await breathe();
@@ -31,7 +42,8 @@ export async function drawSketch(
 
 export async function sketchCells(embedding: Matrix, options: SketchOptions = {}): Promise<Sketch> {
   const { points, weights } = await drawSketch(embedding, options);
-  return { points, weights };
+  const windows = await describeCells(new KernelPool(), embedding, indicesUpTo(embedding.rows), options);
+  return { points, weights, windows };
 }
 
 /** For each new cell and each point of a sketch: a cluster whose cells are known to be of one type, or -1. */
@@ -40,33 +52,27 @@ export interface SharedClusters {
   readonly ofPoint: Int32Array;
 }
 
+type MappingOptions = Omit<FieldOptions, 'reference' | 'sharedClusters' | 'keep'>;
+
 /** Moves one new batch, batch 0 in the result, onto a sketch. The result does not depend on any other new batch. */
-export async function alignToSketch(
-  scores: Matrix,
-  sketch: Sketch,
-  options: Omit<FieldOptions, 'reference' | 'sharedClusters' | 'keep'> = {},
-): Promise<FieldAlignment> {
+export function alignToSketch(scores: Matrix, sketch: Sketch, options: MappingOptions = {}): Promise<FieldAlignment> {
   return alignByClusters(scores, sketch, undefined, options);
 }
 
-/** As `alignToSketch`. The `shared` clusters give the first shift. */
-export async function alignByClusters(
-  scores: Matrix,
-  { points, weights }: Sketch,
-  shared: SharedClusters | undefined,
-  {
-    seed = 1,
-    strength = 'auto',
-    furtherKeys = [],
-    signal,
-    onProgress,
-  }: Omit<FieldOptions, 'reference' | 'sharedClusters' | 'keep'>,
-): Promise<FieldAlignment> {
-  checkScores(scores);
+/** The sketch with its windows. Models before version 4 stored none, and get those of their points. */
+export async function withWindows(
+  sketch: Sketch,
+  { seed, pool = new KernelPool() }: MappingOptions,
+): Promise<Required<Sketch>> {
+  const { points, windows } = sketch;
+  return { ...sketch, windows: windows ?? (await describeCells(pool, points, indicesUpTo(points.rows), { seed })) };
+}
+
+function checkSketch({ points, weights }: Sketch, columns: number): void {
   checkScores(points);
-  if (points.columns !== scores.columns) {
+  if (points.columns !== columns) {
     throw new InputError(
-      `the sketch has ${points.columns} components, and the new cells have ${scores.columns}.`,
+      `the sketch has ${points.columns} components, and the new cells have ${columns}.`,
       'Project the new cells on the components that the sketch was made from.',
     );
   }
@@ -77,10 +83,30 @@ export async function alignByClusters(
   ) {
     throw new InputError('the sketch needs points, each with a positive weight.', 'Make it with sketchCells.');
   }
-  if (scores.rows === 0) return { embedding: scores, evidence: new Float32Array(0), plainlyShifted: [] };
+}
+
+/** As `alignToSketch`. The `shared` clusters give the first shift. */
+export async function alignByClusters(
+  scores: Matrix,
+  sketch: Sketch,
+  shared: SharedClusters | undefined,
+  { seed = 1, strength = 'auto', furtherKeys = [], pool, signal, onProgress }: MappingOptions,
+): Promise<FieldAlignment> {
+  checkScores(scores);
+  checkSketch(sketch, scores.columns);
+  if (scores.rows === 0)
+    return { embedding: scores, evidence: new Float32Array(), findings: [], starts: [], windows: new Map() };
   for (const key of furtherKeys) cellsOfBatches(key, scores.rows, 'batch for each further key');
-  const keys = [new Int32Array(scores.rows), ...furtherKeys];
-  const reference = cellSample(points, weights, shared?.ofPoint);
-  const sharedClusters = shared?.ofCell;
-  return alignKeys(scores, { keys, reference, sharedClusters, tuning: tuningOf(strength), seed, signal, onProgress });
+  const { points, weights, windows } = await withWindows(sketch, { seed, pool });
+  return fitField(scores, {
+    keys: [new Int32Array(scores.rows), ...furtherKeys],
+    reference: {
+      sample: { points, weights, sharedClusters: shared?.ofPoint },
+      windows: windowsAt(windows.centres, windows.radius),
+      tally: windows,
+    },
+    sharedClusters: shared?.ofCell,
+    tuning: tuningOf(strength),
+    ...{ seed, pool, signal, onProgress },
+  });
 }

@@ -15,14 +15,9 @@ import {
   type Table,
 } from '@unbatch/core';
 import { z } from 'zod';
-import {
-  alignInParts,
-  concludeAlignment,
-  strengthOption,
-  warnOfPlainShifts,
-  type Alignment,
-} from '../field/align-stage.js';
-import type { Sketch } from '../field/sketch.js';
+import { strengthOption } from '../field/align-stage.js';
+import { alignInParts, conclude, type Alignment } from '../field/alignment.js';
+import { withWindows, type Sketch } from '../field/sketch.js';
 import { rowsByCondition } from '../field/within.js';
 import { withPredictions } from './labels.js';
 import { mapKnownCells } from './map-known.js';
@@ -101,35 +96,29 @@ export const alignToModel = defineStage({
     options,
     context,
   ): Promise<{ embedding: Matrix; alignment: Alignment; sketch: Sketch; cells: Table }> {
-    const { seed, signal } = context;
+    const { seed, signal, pool } = context;
     const { within, keep, profiles, labels } = results.model;
     const { recognition = nothingRecognized(results.pca.scores.rows) } = results;
     const strength = options.strength ?? results.model.strength ?? 'auto';
     const names = furtherKeysOf(results, context);
     const keys = names.map((key) => levelsOf(results.cells, key, '--batch-key').levelOfCell);
-    const parts = partsOf(results);
-    const aligned = await alignInParts(results.pca.scores, parts, context, async (scores, part, onProgress) => {
+    const sketches: ModelSketch[] = [];
+    for (const sketch of results.model.sketches) sketches.push(await withWindows(sketch, { seed, pool }));
+    const wanted = partsOf({ ...results, model: { ...results.model, sketches } });
+    const parts = await alignInParts(results.pca.scores, wanted, context, async (scores, part, onProgress) => {
       const furtherKeys = keys.map((codes) => part.rows.map((row) => codes[row]));
       const target = { sketch: part.sketch, centres: profiles?.centres };
       const known = {
         matches: part.rows.map((row) => recognition.matches[row]),
         isStranger: Uint8Array.from(part.rows, (row) => recognition.isStranger[row]),
       };
-      const own = await mapKnownCells(scores, target, known, { strength, furtherKeys, seed, signal, onProgress });
-      warnOfPlainShifts(
-        own.plainlyShifted.map(() => results.batches[part.batch].name),
-        context,
-      );
-      const findings = own.findings?.map((finding) =>
-        finding.key === 0 ? { ...finding, batch: part.batch } : finding,
-      );
-      return { ...own, findings };
+      const own = await mapKnownCells(scores, target, known, { strength, furtherKeys, seed, pool, signal, onProgress });
+      return { ...own, findings: own.findings.map((finding) => ({ ...finding, batch: part.batch })) };
     });
     const furtherKeys = names.length > 0 ? names : undefined;
     const settings = { method: 'field', reference: 'the model', within, keep, furtherKeys, strength } as const;
     const sketch = joinSketches([...new Set(parts.map((part) => part.sketch))]);
-    const { embedding } = aligned;
-    const alignment = concludeAlignment(settings, aligned, context);
+    const { embedding, alignment } = conclude(settings, parts, results, context);
     const cells = labels
       ? await withPredictions(results.cells, embedding, labels, recognition, context)
       : results.cells;

@@ -1,7 +1,7 @@
 import { indicesUpTo, sumOf, type ClusterProfiles } from '@unbatch/core';
+import { BOUNDS, RECOGNITION, type RecognitionTuning } from '../tuning.js';
 import { levelsIn, likestCluster, tellingGenes, type Cluster } from './levels.js';
 import { contrastsOf, type Contrast } from './markers.js';
-import { RECOGNITION, type RecognitionTuning } from './tuning.js';
 
 /** What the genes say of one cluster of a query. */
 export interface Comparison {
@@ -13,9 +13,6 @@ export interface Comparison {
   readonly isStranger: boolean;
 }
 
-/** Fainter genes than these are no markers, and would cost most of the time. */
-const MOST_GENES = 4000;
-
 /** The measured genes that reach the highest levels in any cluster, ascending. */
 function strongestGenes(sides: readonly ClusterProfiles[], measured: Uint8Array): Int32Array {
   const peaks = new Float32Array(measured.length);
@@ -25,7 +22,7 @@ function strongestGenes(sides: readonly ClusterProfiles[], measured: Uint8Array)
   return indicesUpTo(peaks.length)
     .filter((gene) => measured[gene] === 1 && peaks[gene] > 0)
     .sort((a, b) => peaks[b] - peaks[a] || a - b)
-    .slice(0, MOST_GENES)
+    .slice(0, BOUNDS.comparedGenes)
     .sort();
 }
 

@@ -19,17 +19,17 @@ import {
   type Normalization,
   type Pca,
   type SparseMatrix,
+  type StageContext,
 } from '@unbatch/core';
 import { z } from 'zod';
 import { regressWithMeans } from '../expression/gene-loadings.js';
-import type { Alignment } from '../field/align-stage.js';
+import { fittedWindows, type Alignment } from '../field/alignment.js';
 import { drawSketch } from '../field/sketch.js';
+import { describeCells } from '../field/windows.js';
 import { rowsByCondition } from '../field/within.js';
+import { BOUNDS } from '../tuning.js';
 import { labelsOf } from './labels.js';
 import { referenceProfiles } from './profiles.js';
-
-/** With this many, a regressed gene's correction is off by about a twentieth of its own noise. */
-const REGRESSION_CELLS = 10_000;
 
 interface Fitted extends Dataset {
   readonly expression: SparseMatrix;
@@ -43,17 +43,20 @@ interface Fitted extends Dataset {
 /** A pass over every gene costs more than the rest of the model, so it is made on a sample. */
 async function regressOnSample({ expression, pca }: Fitted, seed: number): Promise<Matrix> {
   const { mean } = (await statisticsOf(expression)).genes;
-  if (expression.cellCount <= REGRESSION_CELLS) {
+  if (expression.cellCount <= BOUNDS.profiledCells) {
     return withWorkingCopy(expression, (copy) => regressWithMeans(copy, pca.scores, mean));
   }
-  const rows = new Random(seed, 'regression').sample(expression.cellCount, REGRESSION_CELLS);
+  const rows = new Random(seed, 'regression').sample(expression.cellCount, BOUNDS.profiledCells);
   const scores = takeRows(pca.scores, rows);
   const centred = relativeTo(scores, centroid(scores));
   return withWorkingCopy(expression.selectCells(rows), (sample) => regressWithMeans(sample, centred, mean));
 }
 
-/** A sketch for each condition, and the profiles of their cells. */
-async function describeCells(results: Fitted, seed: number): Promise<Pick<CellModel, 'sketches' | 'profiles'>> {
+/** A sketch and the windows of each condition, and the profiles of their cells. */
+async function referenceOf(
+  results: Fitted,
+  { seed, pool }: Pick<StageContext, 'seed' | 'pool'>,
+): Promise<Pick<CellModel, 'sketches' | 'profiles'>> {
   const { cells, embedding, alignment } = results;
   const column = alignment?.within ?? alignment?.keep;
   const conditions: Iterable<[string | undefined, Int32Array]> =
@@ -61,7 +64,8 @@ async function describeCells(results: Fitted, seed: number): Promise<Pick<CellMo
   const [sketches, sketched]: [ModelSketch[], number[]] = [[], []];
   for (const [condition, own] of conditions) {
     const { points, weights, rows } = await drawSketch(viewOrTakeRows(embedding, own), { seed });
-    sketches.push({ condition, points, weights });
+    const windows = await describeCells(pool, embedding, own, { fitted: fittedWindows(results, condition), seed });
+    sketches.push({ condition, points, weights, windows });
     for (const row of rows) sketched.push(own[row]);
   }
   return { sketches, profiles: await referenceProfiles(results, Int32Array.from(sketched).sort(), seed) };
@@ -69,7 +73,8 @@ async function describeCells(results: Fitted, seed: number): Promise<Pick<CellMo
 
 export const fitModel = defineStage({
   name: 'fit-model',
-  description: 'Keeps what later batches need: genes, normalisation, loadings and a sketch of the corrected cells.',
+  description:
+    'Keeps what later batches need: genes, normalisation, loadings, and the windows and a sketch of the corrected cells.',
   options: z.object({
     labelKey: z
       .string()
@@ -84,7 +89,7 @@ export const fitModel = defineStage({
     // Side by side, since the regression is the workers' and the rest mostly this thread's.
     const [loadings, { sketches, profiles }] = await allOf([
       results.geneLoadings ?? regressOnSample(results, seed),
-      describeCells(results, seed),
+      referenceOf(results, context),
     ]);
     const { batches, genes, pca, normalization, alignment } = results;
     const givenScale = commonScale(batches);

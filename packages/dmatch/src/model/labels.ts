@@ -22,16 +22,8 @@ import {
   type StageContext,
   type Table,
 } from '@unbatch/core';
+import { BOUNDS, RECOGNITION } from '../tuning.js';
 import type { Recognition } from './recognize.js';
-
-/** Each new cell is measured against all of these. */
-const LABELLED_POINTS = 5000;
-/** Voters count as one over the root of their rank, so that a type of a handful of cells can still win among its own. */
-const VOTERS = 15;
-/** Where labels are under this share of how common they are overall, the cells are of a type that was left unlabelled. */
-const SPARSE_LABELS = 0.5;
-/** Neighbours are found for this many cells at a time, to bound the memory. */
-const BLOCK_CELLS = 16_384;
 
 /** The largest size to which groups can be cut so that they hold no more than `total` together. */
 function evenCap(sizes: readonly number[], total: number): number {
@@ -64,7 +56,7 @@ export function labelsOf(
   const groups = placesByGroup(levelOfCell, levels.length);
   const cap = evenCap(
     groups.map(({ length }) => length),
-    LABELLED_POINTS,
+    BOUNDS.sketchCells,
   );
   const draw = (rows: Int32Array, size: number): { row: number; weight: number }[] =>
     Array.from(random.sample(rows.length, size), (place) => ({
@@ -88,10 +80,13 @@ export function labelsOf(
   };
 }
 
-/** For each cell: the label that wins among its nearest labelled points, and its share of their votes. */
+/**
+ * For each cell: the label that wins among its nearest labelled points, and its share of their votes. Voters count as one
+ * over the root of their rank, so that a type of a handful of cells can still win among its own.
+ */
 function vote(cells: Matrix, { names, points, weights, codes }: ModelLabels): { code: number; share: number }[] {
   const labelled = indicesWhere(codes.length, (point) => codes[point] >= 0);
-  const { k, indices } = nearestNeighbours(cells, VOTERS, { among: takeRows(points, labelled) });
+  const { k, indices } = nearestNeighbours(cells, BOUNDS.neighbours, { among: takeRows(points, labelled) });
   const votes = new Float64Array(names.length);
   return Array.from({ length: cells.rows }, (_, cell) => {
     votes.fill(0);
@@ -109,10 +104,10 @@ function coverage(cells: Matrix, { points, codes }: ModelLabels): Float64Array {
   const usual = codes.filter((code) => code >= 0).length / codes.length;
   const covered = new Float64Array(cells.rows).fill(1);
   if (usual === 1) return covered;
-  const { k, indices } = nearestNeighbours(cells, VOTERS, { among: points });
+  const { k, indices } = nearestNeighbours(cells, BOUNDS.neighbours, { among: points });
   return covered.map((_, cell) => {
     const labelled = indices.subarray(cell * k, (cell + 1) * k).filter((point) => codes[point] >= 0).length;
-    return Math.min(1, labelled / (k * SPARSE_LABELS * usual));
+    return Math.min(1, labelled / (k * RECOGNITION.sparseLabels * usual));
   });
 }
 
@@ -125,9 +120,9 @@ export async function withPredictions(
   { note, signal }: Pick<StageContext, 'note' | 'signal'>,
 ): Promise<Table> {
   const [predicted, confidence] = [Array<string>(embedding.rows), new Float32Array(embedding.rows)];
-  for (let start = 0; start < embedding.rows; start += BLOCK_CELLS) {
+  for (let start = 0; start < embedding.rows; start += BOUNDS.blockCells) {
     await breathe(signal);
-    const block = sliceRows(embedding, start, Math.min(embedding.rows, start + BLOCK_CELLS));
+    const block = sliceRows(embedding, start, Math.min(embedding.rows, start + BOUNDS.blockCells));
     const covered = coverage(block, labels);
     vote(block, labels).forEach(({ code, share }, cell) => {
       predicted[start + cell] = labels.names[code];

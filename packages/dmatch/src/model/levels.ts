@@ -1,6 +1,6 @@
 import { dot, product, rowOf, sumOf, zeroMatrix64, type ClusterProfiles, type Matrix64 } from '@unbatch/core';
 import { TINY } from '../field/numbers.js';
-import type { RecognitionTuning } from './tuning.js';
+import type { RecognitionTuning } from '../tuning.js';
 
 /** One side of a comparison: clusters x genes, in units of the level of a typical expressed gene. */
 export interface Levels {

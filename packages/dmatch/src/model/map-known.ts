@@ -1,6 +1,6 @@
 import { centroid, indicesWhere, relativeTo, rowOf, takeRows, type Matrix } from '@unbatch/core';
 import type { FieldOptions } from '../field/align-field.js';
-import type { FieldAlignment } from '../field/align-keys.js';
+import type { FieldAlignment } from '../field/fit-field.js';
 import { difference } from '../field/numbers.js';
 import { alignByClusters, type Sketch } from '../field/sketch.js';
 import type { Recognized } from './recognize.js';

@@ -1,8 +1,8 @@
 // A batch scales a gene up or down, and so keeps a type's markers on. Another type has them off.
 import { dot, indicesUpTo, rowOf } from '@unbatch/core';
 import { clamp, TINY } from '../field/numbers.js';
+import type { RecognitionTuning } from '../tuning.js';
 import { columnMeans, type Cluster } from './levels.js';
-import type { RecognitionTuning } from './tuning.js';
 
 /** How a cluster of the other side stands to the genes that tell one cluster from a rival on its own side. */
 export interface Contrast {
@@ -14,9 +14,6 @@ export interface Contrast {
   /** The share of the rival's markers that the other side has, and its squared error. None if the rival has none. */
   readonly rival?: { readonly gained: number; readonly error: number };
 }
-
-/** The least squared error of a difference. A gene that was never seen in a cluster has no error of its own. */
-const LEAST_ERROR = 2.5e-5;
 
 /** The level in `to` that goes with a level in `from`, read from the genes that are `steady` across types. */
 function translation(from: Cluster, to: Cluster, steady: Float64Array, knots: number): (level: number) => number {
@@ -63,7 +60,7 @@ export function contrastsOf(
   cluster: Cluster,
   probe: Cluster,
   steady: Float64Array,
-  { knots, markerMargin, faintLevel, markerScatter }: RecognitionTuning,
+  { knots, markerMargin, faintLevel, markerScatter, leastError }: RecognitionTuning,
 ): Contrast[] {
   const { means, errors } = cluster.side;
   const [own, ownErrors] = [rowOf(means, cluster.row), rowOf(errors, cluster.row)];
@@ -75,7 +72,7 @@ export function contrastsOf(
     const [up, down] = [new MarkerSums(), new MarkerSums()];
     for (let gene = 0; gene < own.length; gene++) {
       const gap = own[gene] - rival[gene];
-      const chance = markerMargin * (ownErrors[gene] + rivalErrors[gene] + LEAST_ERROR);
+      const chance = markerMargin * (ownErrors[gene] + rivalErrors[gene] + leastError);
       if (gap * gap <= chance) continue;
       // The fourth power favours genes that are off on one side. No gene counts for more than a typical level's half.
       const specificity = (gap / (own[gene] + rival[gene] + faintLevel)) ** 4;

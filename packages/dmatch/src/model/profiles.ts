@@ -13,24 +13,20 @@ import {
   type Matrix,
   type SparseMatrix,
 } from '@unbatch/core';
-
-/** A mean of fewer cells shows no marker beyond its noise, and would come close to giving one cell away. */
-export const LEAST_CLUSTER_CELLS = 5;
-/** The number of clusters grows as the root of the cell count, so that they get both finer and less noisy. */
-const CELLS_PER_SQUARED_CLUSTER = 3;
-const LEAST_MEAN_CELLS = 15;
-/** The reference's profiles are of this many cells at most, which bounds their number at 58. */
-const MOST_PROFILED_CELLS = 10_000;
+import { BOUNDS, RECOGNITION, TUNING_OF } from '../tuning.js';
 
 /** The centres of clusters that each hold enough of the points for a profile. There must be enough for one. */
 export function profileCentres(points: Matrix, random: Random): Matrix {
-  const count = Math.min(Math.sqrt(points.rows / CELLS_PER_SQUARED_CLUSTER), points.rows / LEAST_MEAN_CELLS);
+  const count = Math.min(
+    Math.sqrt(points.rows / RECOGNITION.cellsPerSquaredCluster),
+    points.rows / TUNING_OF.auto.matching.cellsPerLandmark,
+  );
   const { centres } = kMeans(points, Math.max(1, Math.round(count)), random);
   const sizes = new Int32Array(centres.rows);
   for (const cluster of nearestCentres(points, centres).clusters) sizes[cluster]++;
   return takeRows(
     centres,
-    indicesWhere(centres.rows, (cluster) => sizes[cluster] >= LEAST_CLUSTER_CELLS),
+    indicesWhere(centres.rows, (cluster) => sizes[cluster] >= RECOGNITION.leastClusterCells),
   );
 }
 
@@ -81,9 +77,9 @@ export async function referenceProfiles(
   sketched: Int32Array,
   seed: number,
 ): Promise<CellModel['profiles']> {
-  if (sketched.length < LEAST_CLUSTER_CELLS) return undefined;
+  if (sketched.length < RECOGNITION.leastClusterCells) return undefined;
   const random = new Random(seed, 'profiles');
-  const rows = random.sample(sketched.length, MOST_PROFILED_CELLS).map((place) => sketched[place]);
+  const rows = random.sample(sketched.length, BOUNDS.profiledCells).map((place) => sketched[place]);
   const points = takeRows(embedding, rows);
   const centres = profileCentres(points, random);
   const { clusters } = nearestCentres(points, centres);

@@ -22,10 +22,8 @@ import { z } from 'zod';
 import { filterDataset, reportFilter } from '../prepare/filter.js';
 import { logNormalize } from '../prepare/normalize.js';
 import { rescaleLogs } from '../prepare/rescale-logs.js';
+import { RECOGNITION } from '../tuning.js';
 import { recognizeCells, type Recognition } from './recognize.js';
-
-/** Filled-in genes pull every cell towards the centre. Past a half, they would outweigh what was measured. */
-const MOST_MISSING_SHARE = 0.5;
 
 interface Projected extends Dataset {
   readonly expression: SparseMatrix;
@@ -38,7 +36,7 @@ interface Projected extends Dataset {
 function checkGenes(name: string, measured: Uint8Array, { genes, pca }: CellModel, context: StageContext): void {
   const missing = [...pca.genes].filter((gene) => !measured[gene]).map((gene) => genes.names[gene]);
   const lack = `${name} lacks ${formatCount(missing.length)} of the ${plural(pca.genes.length, 'gene')} behind the model's components: ${listSome(missing)}.`;
-  if (missing.length > MOST_MISSING_SHARE * pca.genes.length) {
+  if (missing.length > RECOGNITION.mostMissing * pca.genes.length) {
     throw new InputError(lack, 'Export the batch with all of its genes, or fit a new model on the genes that it has.');
   }
   if (missing.length > 0)
@@ -49,7 +47,7 @@ function checkGenes(name: string, measured: Uint8Array, { genes, pca }: CellMode
 function tellOfZeros(name: string, listed: Uint8Array, { genes, pca }: CellModel, context: StageContext): void {
   const missing = [...pca.genes].filter((gene) => !listed[gene]).map((gene) => genes.names[gene]);
   const lack = `${name}: ${formatCount(missing.length)} of the ${plural(pca.genes.length, 'gene')} behind the model's components taken as zero: ${listSome(missing)}`;
-  if (missing.length > MOST_MISSING_SHARE * pca.genes.length)
+  if (missing.length > RECOGNITION.mostMissing * pca.genes.length)
     context.warn(`${lack}. If they were not measured, fit a new model on the genes that the batch has.`);
   else if (missing.length > 0) context.note(lack);
 }

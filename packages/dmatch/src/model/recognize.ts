@@ -19,9 +19,9 @@ import {
 } from '@unbatch/core';
 import { asRow, difference } from '../field/numbers.js';
 import { principalComponents } from '../prepare/pca.js';
+import { BOUNDS, RECOGNITION } from '../tuning.js';
 import { compareProfiles, type Comparison } from './compare-profiles.js';
-import { LEAST_CLUSTER_CELLS, profileCentres, profilesOf } from './profiles.js';
-import { RECOGNITION } from './tuning.js';
+import { profileCentres, profilesOf } from './profiles.js';
 
 /** What the genes say of each new cell. */
 export interface Recognition {
@@ -36,11 +36,6 @@ export interface Recognition {
 /** What the alignment takes from that. */
 export type Recognized = Pick<Recognition, 'matches' | 'isStranger'>;
 
-/** A type of one cell in 200 then has 25, which is enough for a cluster. */
-const SAMPLED_CELLS = 5000;
-/** These components only tell the batch's types apart, so they need be neither many nor exact. */
-const ROUGH_PCA = { components: 15, tolerance: 0.1 };
-
 export function nothingRecognized(cellCount: number): Recognition {
   return {
     matches: new Int32Array(cellCount).fill(-1),
@@ -54,13 +49,14 @@ async function clusterBatch(
   expression: SparseMatrix,
   seed: number,
 ): Promise<{ clusters: Int32Array; profiles?: ClusterProfiles } | undefined> {
-  if (expression.cellCount < LEAST_CLUSTER_CELLS) return undefined;
+  if (expression.cellCount < RECOGNITION.leastClusterCells) return undefined;
   const random = new Random(seed, 'recognition');
-  const rows = random.sample(expression.cellCount, SAMPLED_CELLS);
+  const rows = random.sample(expression.cellCount, BOUNDS.sketchCells);
   const isWhole = rows.length === expression.cellCount;
   const sample = isWhole ? expression : expression.selectCells(rows);
   if (!(await statisticsOf(sample)).genes.variance.some((variance) => variance > 0)) return undefined;
-  const { scores, genes, loadings, means } = await principalComponents(sample, { ...ROUGH_PCA, seed });
+  const rough = { components: BOUNDS.roughComponents, tolerance: BOUNDS.roughTolerance };
+  const { scores, genes, loadings, means } = await principalComponents(sample, { ...rough, seed });
   const centres = profileCentres(scores, random);
   const sampled = nearestCentres(scores, centres).clusters;
   const profiles = await profilesOf(sample, sampled, centres.rows);

@@ -19,13 +19,11 @@ import { z } from 'zod';
 import { filterDataset, filterOptions, reportFilter } from '../prepare/filter.js';
 import { logNormalize } from '../prepare/normalize.js';
 import { principalComponents } from '../prepare/pca.js';
-
-/** Components serve here only to tell types apart, so they need not be exact. */
-const ROUGH_TOLERANCE = 0.1;
+import { BOUNDS } from '../tuning.js';
 
 async function chooseCells(expression: SparseMatrix, size: number, seed: number): Promise<Int32Array> {
   if (expression.cellCount <= size) return Int32Array.from(Array(expression.cellCount).keys());
-  const { scores } = await principalComponents(expression, { tolerance: ROUGH_TOLERANCE, seed });
+  const { scores } = await principalComponents(expression, { tolerance: BOUNDS.roughTolerance, seed });
   return sampleKeepingRare(scores, size, new Random(seed, 'sample')).rows;
 }
 

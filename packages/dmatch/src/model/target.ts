@@ -12,12 +12,7 @@ import {
   type Matrix,
 } from '@unbatch/core';
 import type { SharedClusters, Sketch } from '../field/sketch.js';
-import { BOUNDS } from '../field/tuning.js';
-
-/** A cluster that the new cells fill less than this share as densely as is usual gets only its neighbours' strays. */
-const STRAY_DENSITY = 0.2;
-/** A query is of one type or of siblings if its matches scatter by less than this, in squared cluster radii. */
-const NARROW_SCATTER = 0.9;
+import { BOUNDS, RECOGNITION } from '../tuning.js';
 
 /** Whether the cells reach each cluster of the sketch, once those of each match lie on the centre of that match. */
 function reachedClusters(cells: Matrix, matches: Int32Array, centres: Matrix, masses: Float64Array): boolean[] {
@@ -31,7 +26,7 @@ function reachedClusters(cells: Matrix, matches: Int32Array, centres: Matrix, ma
   for (const cluster of nearestCentres(placed, centres).clusters) counts[cluster]++;
   const densities = counts.map((count, cluster) => (masses[cluster] > 0 ? count / masses[cluster] : 0));
   const usual = dot(densities, counts) / cells.rows;
-  return Array.from(densities, (density) => density > STRAY_DENSITY * usual);
+  return Array.from(densities, (density) => density > RECOGNITION.strayDensity * usual);
 }
 
 /** The mean squared distance of the cells' matches from their centre. */
@@ -55,11 +50,13 @@ export function targetOf(
   if (matched.length === 0) return { sketch };
   const found = matched.map((cell) => matches[cell]);
   const { clusters: ofPoint, squaredDistances } = nearestCentres(sketch.points, centres);
-  if (scatterOf(found, centres) > (NARROW_SCATTER * sumOf(squaredDistances)) / ofPoint.length) return { sketch };
+  if (scatterOf(found, centres) > (RECOGNITION.narrowScatter * sumOf(squaredDistances)) / ofPoint.length)
+    return { sketch };
   const { masses } = groupMeans(sketch.points, ofPoint, centres.rows, sketch.weights);
   const isReached = reachedClusters(takeRows(cells, matched), found, centres, masses);
   const points = indicesWhere(ofPoint.length, (point) => isReached[ofPoint[point]]);
-  if (points.length < BOUNDS.leastCellsForField) return { sketch, shared: { ofCell: matches, ofPoint } };
+  if (points.length < BOUNDS.cellsPerWindow) return { sketch, shared: { ofCell: matches, ofPoint } };
+  // The windows are left out, since those of the siblings would draw the cells too.
   return {
     sketch: {
       points: takeRows(sketch.points, points),

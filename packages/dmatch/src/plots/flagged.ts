@@ -26,7 +26,7 @@ export const FLAGS: readonly Flag[] = [
   ONE_BATCH_FLAG,
   {
     name: 'Low evidence',
-    meaning: `few shared cells bore out their move (evidence under ${DOUBTFUL})`,
+    meaning: `their move rests on few shared cells (evidence under ${DOUBTFUL})`,
     columns: ['evidence', 'oneBatchOnly'],
     test: isDoubtful,
   },

@@ -12,8 +12,10 @@ import {
 } from '@unbatch/core';
 import { z } from 'zod';
 import type { Diagnostics } from '../diagnostics/diagnostics.js';
-import { measuresOf, verdictOf } from '../diagnostics/verdict.js';
-import type { Alignment } from '../field/align-stage.js';
+import { runOf } from '../diagnostics/advice.js';
+import { measuresOf } from '../diagnostics/facts.js';
+import { verdictOf } from '../diagnostics/verdict.js';
+import type { Alignment } from '../field/alignment.js';
 import type { RigidAlignment } from '../published/results.js';
 import { reportColourings } from './colourings.js';
 import { diagnosticSections } from './diagnostic-sections.js';
@@ -100,7 +102,7 @@ export const review = defineStage({
       },
       filterSection(results),
     ];
-    const [verdict, measures] = [verdictOf(diagnostics, alignment), diagnostics ? measuresOf(diagnostics) : []];
+    const [verdict, measures] = [verdictOf(diagnostics, runOf(results)), diagnostics ? measuresOf(diagnostics) : []];
     return { review: { title: 'Batch correction report', subtitle: subtitleOf(results), verdict, measures, sections } };
   },
 });

@@ -1,5 +1,5 @@
 import type { Convergence, Table } from '@unbatch/core';
-import type { Alignment } from '../field/align-stage.js';
+import type { Alignment } from '../field/alignment.js';
 
 /** One row of the table of clusters and batches. */
 export interface ClusterRow {

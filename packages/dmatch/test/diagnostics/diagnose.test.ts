@@ -1,6 +1,7 @@
 import { Random, rowOf, takeRows, type Matrix } from '@unbatch/core';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { verdictOf } from '../../src/diagnostics/verdict.js';
 import { diagnoseCorrection, sketchCells } from '../../src/index.js';
 import { nothingRecognized } from '../../src/model/recognize.js';
 import { groupsOf, shiftBy, simulate, type Group } from '../field/cells.js';
@@ -23,8 +24,8 @@ const kinds = ({ diagnostics }) => diagnostics.warnings.map(({ kind }) => kind);
 describe('a known correction', async () => {
   const data = perfectlyCorrected([
     ...groupsOf(0, [0, 1, 2], 150),
-    ...groupsOf(1, [0, 3], 120, shiftBy({ 15: 8 })),
-    ...groupsOf(1, [1], 100, shiftBy({ 15: 8, 14: -6 })),
+    ...groupsOf(1, [0, 3], 120, shiftBy({ 15: 12 })),
+    ...groupsOf(1, [1], 100, shiftBy({ 15: 12, 14: -3.5 })),
   ]);
   const { diagnostics, cells } = await diagnoseCorrection(data.scores, data.after, data.batches, {
     batchNames: ['a', 'b'],
@@ -35,11 +36,12 @@ describe('a known correction', async () => {
   test('mixing, distances and clusters', () => {
     expect(diagnostics.mixingBefore).toBeLessThan(0.01);
     expect(diagnostics.mixingAfter).toBeGreaterThan(0.93);
+    expect(diagnostics.cellsLeftOut).toBe(150 + 120);
     expect(diagnostics.clusterSizes).toEqual([270, 250, 150, 120]);
     expect(reference).toMatchObject({ name: 'a', cells: 450, moved: 0, neighboursKept: 1, evidence: 1, genes: [] });
-    expect(moved.moved).toBeCloseTo((240 * 8 + 100 * 10) / 340, 2);
+    expect(moved.moved).toBeCloseTo((240 * 12 + 100 * 12.5) / 340, 2);
     expect(moved.neighboursKept).toBe(1);
-    expect(cells.moved[data.rowsOf(1, 1)[0]]).toBeCloseTo(10, 4);
+    expect(cells.moved[data.rowsOf(1, 1)[0]]).toBeCloseTo(12.5, 4);
     expect(diagnostics.warnings).toEqual([]);
   });
 
@@ -58,13 +60,13 @@ describe('a known correction', async () => {
 
   test('the genes of the effect, for the batch and for each cluster', () => {
     expect(moved.genes).toEqual([
-      { gene: 'G15', effect: 8 },
-      { gene: 'G14', effect: -1.765 },
+      { gene: 'G15', effect: 12 },
+      { gene: 'G14', effect: -1.029 },
     ]);
     expect(moved.clusters.map(({ cluster, genes }) => [cluster, genes.map(({ effect }) => effect)])).toEqual([
-      [1, [8]],
-      [2, [8, -6]],
-      [4, [8]],
+      [1, [12]],
+      [2, [12, -3.5]],
+      [4, [12]],
     ]);
   });
 
@@ -132,16 +134,37 @@ describe('warnings', () => {
   });
 
   test('batches in which the method found an effect are not said to have had none', async () => {
-    const findings = [0, 1].map((batch) => ({ key: 0, batch, cells: 300, correction: 'shift' }));
+    const findings = [0, 1].map((batch) => ({ batch, cells: 300, correction: 'shift' }));
     const groups = [0, 1].flatMap((batch) => groupsOf(batch, [0, 1, 2], 100));
     expect(kinds(await diagnosed(groups))).toEqual(['no-effect']);
     expect(kinds(await diagnosed(groups, { findings }))).toEqual([]);
   });
 
-  test('anchors that disagree', async () => {
+  test('two types that ask for opposite shifts', async () => {
     const opposed = [...groupsOf(1, [0], 80, shiftBy({ 15: 4 })), ...groupsOf(1, [1], 80, shiftBy({ 15: -4 }))];
     const { diagnostics } = await diagnosed([...groupsOf(0, [0, 1], 100), ...opposed]);
-    expect(diagnostics.warnings).toMatchObject([{ kind: 'anchors-disagree', batches: ['1'] }]);
+    expect(diagnostics.warnings).toMatchObject([{ kind: 'few-shared-types', batches: ['0', '1'] }]);
+  });
+
+  test('starts that end far apart', async () => {
+    const groups = [...groupsOf(0, [0, 1, 2, 3], 60), ...groupsOf(1, [0, 1, 2, 3], 60, shiftBy({ 15: 4 }))];
+    expect(kinds(await diagnosed(groups, { run: { disagreement: 0.2 } }))).toEqual([]);
+    const { warnings } = (await diagnosed(groups, { run: { disagreement: 0.6 } })).diagnostics;
+    expect(warnings).toMatchObject([{ kind: 'starts-disagree', message: expect.stringMatching(/60% .* --seed/) }]);
+  });
+
+  test('a few cells that overlap do not make it "no effect"', async () => {
+    const groups = [
+      ...groupsOf(0, [0], 50),
+      ...groupsOf(0, [1, 2], 200),
+      ...groupsOf(1, [0], 50),
+      ...groupsOf(1, [3, 4], 200),
+    ];
+    const { diagnostics } = await diagnosed(groups);
+    expect(diagnostics).toMatchObject({ warnings: [], cellsLeftOut: 800 });
+    const { level, headline, reasons } = verdictOf(diagnostics);
+    expect([level, headline]).toEqual(['caution', 'Most cells have no counterpart in another batch']);
+    expect(reasons.join()).toMatch(/Mixing went from .*, leaving out 800 cells \(89%\)/);
   });
 
   test('batches that stay apart, or that meet only by a long shift', async () => {
@@ -162,7 +185,7 @@ describe('warnings', () => {
     const { diagnostics } = await diagnosed(groups, { conditions });
     expect(diagnostics.mixingAfter).toBeGreaterThan(0.93);
     expect(diagnostics.batches[4].mixingAfter).toBeNull();
-    expect(diagnostics).toMatchObject({ warnings: [], oneBatchGroups: [] });
+    expect(diagnostics).toMatchObject({ warnings: [], oneBatchGroups: [], cellsLeftOut: 100 });
   });
 });
 

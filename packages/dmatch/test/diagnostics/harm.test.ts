@@ -1,6 +1,6 @@
 import { groupMeans, rowOf } from '@unbatch/core';
 import { describe, expect, test } from 'vitest';
-import { isThin } from '../../src/diagnostics/grounds.js';
+import { doubtOf } from '../../src/diagnostics/grounds.js';
 import { verdictOf } from '../../src/diagnostics/verdict.js';
 import { diagnoseCorrection } from '../../src/index.js';
 import { groupsOf, shiftBy, simulate, type Group } from '../field/cells.js';
@@ -19,40 +19,30 @@ async function judged(groups: (Group & { sure?: Group['effect']; biology?: Group
 }
 
 describe('what a move rests on', () => {
-  const firm = { clusters: 2, types: 2, reach: 1, overlap: 0.9, size: 2, unevenness: 0.1, span: 2, markerSwap: 0.2 };
-  const single = { clusters: 1, types: 1 };
+  const swap = (mean: number, least = mean) => ({ markerSwap: { mean, least } });
+  const firm = { clusters: 2, types: 2, reach: 1, size: 2, unevenness: 0.1, ...swap(0.2) };
+  const [single, noGenes] = [{ clusters: 1, types: 1 }, { markerSwap: undefined }];
 
   test.each([
-    ['two types that agree', {}, false],
-    ['a protocol that swaps markers in both', { markerSwap: 0.5 }, false],
-    ['types that disagree, with the same markers', { unevenness: 0.6 }, false],
-    ['types that disagree, and swap markers', { unevenness: 0.6, markerSwap: 0.35 }, true],
-    ['the same in four types', { clusters: 4, types: 4, unevenness: 0.6, markerSwap: 0.35 }, false],
-    [
-      'the same in four types of few batches',
-      { clusters: 4, types: 4, unevenness: 0.6, markerSwap: 0.35, batches: 3 },
-      true,
-    ],
-    ['one compact type', { ...single, markerSwap: 0.35 }, false],
-    ['one type with other markers', { ...single, markerSwap: 0.45 }, true],
-    ['one type among many unshared cells', { ...single, overlap: 0.3, batches: 3 }, true],
-    ['the same among many batches', { ...single, overlap: 0.3 }, false],
-    ['few types that each have their own shift', { unevenness: 1, batches: 3 }, true],
-    ['such types that lie far apart', { unevenness: 1, span: 20, batches: 3 }, false],
-    ['four such types', { clusters: 4, types: 4, unevenness: 1, batches: 3 }, false],
-    ['few such types among many batches', { unevenness: 1 }, false],
-    ['one type, with no genes to check it', { ...single, markerSwap: undefined }, false],
-    ['the same, from far', { ...single, markerSwap: undefined, size: 3 }, true],
-
-    ['one continuum', { clusters: 3, types: 1 }, true],
-    ['a stretch of two', { clusters: 4, reach: 0.6 }, true],
-    ['a short move along a continuum', { clusters: 3, types: 1, size: 0.5 }, false],
-    ['a short move that swaps markers', { size: 0.5, markerSwap: 0.35 }, true],
-    ['a far move of unlike batches, without genes', { size: 3, overlap: 0.3, markerSwap: undefined }, true],
-    ['a nearer one', { size: 1.5, overlap: 0.3, markerSwap: undefined }, false],
-    ['a far move of alike batches', { size: 3, markerSwap: undefined }, false],
-  ])('%s', (_, changes, expected) => {
-    expect(isThin({ ...firm, ...changes }, 'batches' in changes ? changes.batches : 4)).toBe(expected);
+    ['two types that agree', {}, 2, undefined],
+    ['a protocol that swaps markers in both, among several batches', swap(0.5), 3, undefined],
+    ['the same between two batches', swap(0.5), 2, 'unlike'],
+    ['the same, but for one cluster', swap(0.5, 0.3), 2, 'uncertain'],
+    ['the same in four types', { clusters: 4, types: 4, ...swap(0.5) }, 2, undefined],
+    ['one compact type', { ...single, ...swap(0.4) }, 9, undefined],
+    ['one type with other markers', { ...single, ...swap(0.5) }, 9, 'unlike'],
+    ['few types that each have their own shift', { unevenness: 0.6 }, 3, 'uncertain'],
+    ['four such types', { clusters: 4, types: 4, unevenness: 0.6 }, 3, undefined],
+    ['few such types among many batches', { unevenness: 0.6 }, 4, undefined],
+    ['one type, with no genes to check it', { ...single, ...noGenes }, 2, undefined],
+    ['the same, from far', { ...single, ...noGenes, size: 5 }, 2, 'unlike'],
+    ['two types from far, without genes', { ...noGenes, size: 5 }, 2, undefined],
+    ['one continuum', { clusters: 3, types: 1 }, 9, 'uncertain'],
+    ['a stretch of two', { clusters: 4, reach: 0.6 }, 9, 'uncertain'],
+    ['a short move along a continuum', { clusters: 3, types: 1, size: 0.5 }, 2, undefined],
+    ['a short move that swaps markers', { size: 0.5, ...swap(0.4) }, 9, 'uncertain'],
+  ])('%s', (_, changes, batches, expected) => {
+    expect(doubtOf({ ...firm, ...changes }, batches)).toBe(expected);
   });
 
   /** Spreads a group evenly over 12 units of one axis. */
@@ -72,7 +62,7 @@ describe('what a move rests on', () => {
     const { clusterSizes, kinds, level, reasons } = await judged([day(0), day(1)]);
     expect(clusterSizes.length).toBeGreaterThan(1);
     expect([kinds, level]).toEqual([['few-shared-types'], 'caution']);
-    expect(reasons[0]).toMatch(/^0, 1 \(1,200 cells\): .*trajectory.*--strength gentle/);
+    expect(reasons[0]).toMatch(/^0, 1 \(1,200 cells\): .*trajectory.*uncorrected components/);
   });
 
   test('the same move of three separate types raises no doubt', async () => {
@@ -98,7 +88,7 @@ describe('groups that a careful correction leaves apart', () => {
     const { kinds, level, merged, reasons } = await judged(donors([0, 1], 4), true);
     expect([kinds, level]).toEqual([['groups-merged'], 'caution']);
     expect(merged).toMatchObject({ cells: 900, clusters: { length: 2 }, batches: { length: 30 } });
-    expect(reasons[0]).toMatch(/\(900 cells\): in clusters \d, \d, .*--strength auto/);
+    expect(reasons[0]).toMatch(/\(900 cells\): in clusters \d, \d, .*Check that the cell types/);
   });
 
   test('are only mentioned where they are few', async () => {
@@ -138,6 +128,9 @@ describe('mixing', () => {
     const groups = range(6).flatMap((batch) =>
       groupsOf(batch, [0, 1], 40).map((group) => ({ ...group, biology: shiftBy({ [8 + batch]: 3.3 }) })),
     );
-    expect(await judged(groups)).toMatchObject({ level: 'caution', headline: 'A batch effect remains' });
+    expect(await judged(groups)).toMatchObject({
+      level: 'caution',
+      reasons: expect.arrayContaining([expect.stringMatching(/a batch effect remains/)]),
+    });
   });
 });

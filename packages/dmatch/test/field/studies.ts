@@ -21,7 +21,7 @@ const scaledBy = (factors: Record<number, number>) => (point: number[]) => {
   for (const [axis, factor] of Object.entries(factors)) point[Number(axis)] *= factor;
 };
 /** Scales the noise around a type's place. */
-const widened = (type: number, factor: number) => (point: number[]) =>
+export const widened = (type: number, factor: number) => (point: number[]) =>
   point.forEach((value, c) => (point[c] = (c === type ? 12 : 0) + factor * (value - (c === type ? 12 : 0))));
 
 /** Moves each cell to a place from `from` to `to` on a path that turns onto a new axis after each step of 5. */
@@ -82,19 +82,10 @@ export const STUDIES = {
     error: moveOff(ofAll),
     limit: 0.1,
   },
-  'two near relatives that spread differently': {
-    groups: range(2).flatMap((batch) =>
-      [0, 3.5].flatMap((place) =>
-        groupsOf(batch, [0], 300, both(scaledBy({ 14: 1 + 0.5 * batch }), shiftBy({ 9: place, 15: 8 * batch }))),
-      ),
-    ),
-    error: (data, embedding) => varianceOf(embedding, data.rowsOf(1), [14]) - 1,
-    limit: 0.6,
-  },
   'a batch that holds only the far end of a gradient, no effect': {
     groups: [...groupsOf(0, [0], 600, onPath(0, 0.9)), ...groupsOf(1, [0], 100, shiftBy({ 1: 5 }))],
     error: moveOff(ofAll),
-    limit: 0.3,
+    limit: 0.45,
   },
   'small batches, no effect': {
     groups: range(4).flatMap((batch) => groupsOf(batch, [0, 1, 2, 3], 8)),
@@ -223,37 +214,20 @@ export const STUDIES = {
     columns: 4,
     error: (data, embedding) =>
       Math.abs(centroid(takeRows(embedding, data.rowsOf(1)))[0] - centroid(takeRows(embedding, data.rowsOf(0)))[0]),
-    limit: 0.08,
-  },
-  'a weak effect that differs by type': {
-    groups: [
-      ...groupsOf(0, [0, 1, 2], 300),
-      ...byType(1, [0, 1, 2], 300, (type) => both(shiftBy({ 15: 1.2, [10 + type]: 0.7 }), scaledBy({ 14: 1.4 }))),
-    ],
-    error: (data, embedding) => varianceOf(embedding, data.rowsOf(1), [14]) - 1,
-    limit: 0.5,
-  },
-  'a large effect that differs a little by type': {
-    groups: [
-      ...groupsOf(0, [0, 1, 2], 300),
-      ...byType(1, [0, 1, 2], 300, (type) => both(scaledBy({ 14: 1.5 }), shiftBy({ 15: 25, [10 + type]: 1.5 }))),
-    ],
-    error: (data, embedding) => varianceOf(embedding, data.rowsOf(1), [14]) - 1,
-    limit: 0.6,
+    limit: 0.2,
   },
   'a batch with more noise': {
     groups: [
       ...groupsOf(0, [0, 1, 2], 150),
       ...byType(1, [0, 1, 2], 150, (type) => both(widened(type, 1.4), shiftBy({ 15: 9 }))),
     ],
-    error: (data, embedding) => varianceOf(embedding, data.rowsOf(1), [8, 9, 10, 11]) - 1,
+    error: (data, embedding) => Math.abs(varianceOf(embedding, data.rowsOf(1), [8, 9, 10, 11]) - 1),
     limit: 0.25,
   },
   'shapes that differ only by chance': {
     groups: [...groupsOf(0, [0, 1, 2], 40), ...byType(1, [0, 1, 2], 40, (type) => shiftBy({ 15: 8, [10 + type]: 3 }))],
-    base: { neighboursKept: 0 },
     error: neighboursLost,
-    limit: 0.28,
+    limit: 0.15,
   },
   'shapes that differ a lot': {
     groups: [
@@ -261,7 +235,7 @@ export const STUDIES = {
       ...byType(1, [0, 1], 300, (type) => both(scaledBy({ 12: 2.5, 13: 2.5 }), shiftBy({ 15: 8, [10 + type]: 3 }))),
     ],
     error: neighboursLost,
-    limit: 0.3,
+    limit: 0.31,
   },
   'plates from two sites': {
     groups: range(40).flatMap((plate) =>

@@ -1,7 +1,7 @@
 // Runs a study, and measures how far its embedding is from the known answer.
 import { centroid, nearestNeighbours, rowOf, shareOfNeighboursKept, takeRows, type Matrix } from '@unbatch/core';
-import { alignKeys } from '../../src/field/align-keys.js';
-import { TUNING_OF, type Tuning } from '../../src/field/tuning.js';
+import { fitField } from '../../src/field/fit-field.js';
+import { TUNING_OF, type Tuning } from '../../src/tuning.js';
 import { simulate, type Group } from './cells.js';
 
 type Data = ReturnType<typeof simulate>;
@@ -11,19 +11,17 @@ export interface Study {
   columns?: number;
   /** The condition of each batch, to be kept. */
   conditions?: number[];
-  /** Switches off a second safeguard, which would hide the one under test. */
-  base?: Partial<Tuning>;
   error: (data: Data, embedding: Matrix) => number | Promise<number>;
   limit: number;
 }
 
-export async function errorOf(study: Study, changes: Partial<Tuning> = {}, seed = 1) {
+export async function errorOf(study: Study, tuning: Tuning = TUNING_OF.auto, seed = 1) {
   const data = simulate(study.groups, study.columns, seed);
-  const { embedding } = await alignKeys(data.scores, {
+  const { embedding } = await fitField(data.scores, {
     keys: [data.batches],
     reference: 0,
     keep: study.conditions && data.batches.map((batch) => study.conditions![batch]),
-    tuning: { ...TUNING_OF.auto, ...study.base, ...changes },
+    tuning,
     seed,
   });
   return study.error(data, embedding);

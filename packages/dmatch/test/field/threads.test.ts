@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { alignField, diagnoseCorrection } from '../../src/index.js';
 import { groupsOf, simulate } from './cells.js';
 
-/** It differs between the types, and stretches them, so that shapes are matched too. */
+/** It differs between the types, and stretches them, so that noise levels are matched too. */
 const effectOf = (batch: number) => (point: number[]) => {
   point[15] += batch % 3 === 0 ? 0 : 3 + point[0] / 4;
   point[14] *= 1 + (batch % 2);

@@ -1,64 +1,68 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { rowOf } from '@unbatch/core';
 import { describe, expect, test } from 'vitest';
 import { scratchFolders, unbatch } from '../../../../tools/testing/command.js';
 import { csvRows, labelledSet, scoreOf } from '../../../../tools/testing/quality.js';
 import { lacksShared, shared } from '../../../../tools/testing/requirements.js';
-import { alignKeys } from '../../src/field/align-keys.js';
-import { TUNING_OF, type Tuning } from '../../src/field/tuning.js';
+import { fitField } from '../../src/field/fit-field.js';
+import { TUNING_OF, type Tuning } from '../../src/tuning.js';
 import { STUDIES } from './studies.js';
 import { errorOf } from './study-errors.js';
 
-type Off<Where> = [keyof Tuning, number | boolean, Where];
+type Name = keyof Tuning['matching'] | keyof Tuning['estimator'];
+type Off<Where> = [Name, number, Where];
 const NEVER = 1e9;
+
+function tuningWith(name: Name, value: number): Tuning {
+  const part = name in TUNING_OF.auto.matching ? 'matching' : 'estimator';
+  return { ...TUNING_OF.auto, [part]: { ...TUNING_OF.auto[part], [name]: value } };
+}
 
 /** The value that switches each mechanism off, and a study that then goes wrong. */
 const ON_STUDIES: Off<keyof typeof STUDIES>[] = [
-  ['cellsPerLandmark', NEVER, 'a small shift in a small panel'],
-  ['landmarkSoftness', 10, 'stages of a trajectory, no effect'],
-  ['populationWidth', NEVER, 'sibling types, no effect'],
-  ['pairSoftness', 1, 'stages of a trajectory, no effect'],
-  ['shortShiftPreference', 0, 'a shift that one shared type shows, among sibling types that agree on another'],
+  ['populationWidth', NEVER, 'an effect that differs by type nearly as much as the types do'],
+  ['blur', 1, 'shapes that differ a lot'],
   ['errorMargin', 0, 'small batches, no effect'],
+  ['shortShiftPreference', 0, 'an effect that differs by type nearly as much as the types do'],
   ['gradientTrust', NEVER, 'cells that lean to one end of a gradient, no effect'],
-  ['trustPerSupport', 0, 'a small shift in a small panel'],
-  ['missPerRoughness', 0, 'an effect that differs by type'],
+  ['tellingSupport', NEVER, 'a small shift in a small panel'],
+  ['fieldReach', NEVER, 'an effect that differs by type nearly as much as the types do'],
+  ['usualRoughness', 0, 'an effect that differs by type nearly as much as the types do'],
+  ['weightOfUsual', NEVER, 'sibling types beside shared ones, with an effect'],
+  ['missPerExpected', 0, 'an effect that is even among relatives, and not beyond'],
   ['missPerGap', NEVER, 'unrelated types under a large effect'],
-  ['missOfLargeEffect', 0, 'an effect that differs by type nearly as much as the types do'],
-  ['usualRoughness', 0, 'an effect that differs by type'],
-  ['weightOfUsual', 1e-6, 'two near relatives that spread differently'],
-  ['roughnessReach', NEVER, 'an effect that is even among relatives, and not beyond'],
-  ['fieldReach', 1e-3, 'an effect that differs by type'],
-  ['loneShiftLimit', NEVER, 'a tumour with no normal cells'],
-  ['fairSupport', 0, 'a tumour with no normal cells'],
-  ['confirmingSpan', 0, 'a tumour with no normal cells'],
-  ['candidates', 1, 'a batch that needs another to link it'],
-  ['leftByGain', 0, 'a gain in some channels'],
-  ['unevenShare', NEVER, 'a weak effect that differs by type'],
-  ['unevenShift', NEVER, 'a large effect that differs a little by type'],
-  ['clearEffect', 0, 'sibling types, no effect'],
-  ['shapeRounds', 0, 'a batch with more noise'],
-  ['windowSoftness', 10, 'a type without a counterpart, beside a relative'],
-  ['shapeCaution', 0, 'shapes that differ only by chance'],
-  ['neighboursKept', 0, 'shapes that differ a lot'],
-  ['tinyBatch', 0, 'plates from two sites'],
-  ['keptContrast', 0, 'a condition without an effect'],
-  ['hasField', false, 'an effect that differs by type'],
-  ['learnsRoughness', false, 'sibling types beside shared ones, with an effect'],
+  ['missPerSize', NEVER, 'sibling types beside shared ones, with an effect'],
   ['alwaysSame', NEVER, 'sibling types beside shared ones, with an effect'],
-  ['movesUnconfirmed', false, 'one type in each batch'],
+  ['leftByGain', 0, 'a gain in some channels'],
+  ['confirmingSpan', 0, 'a tumour with no normal cells'],
+  ['loneShiftLimit', NEVER, 'a tumour with no normal cells'],
+  ['steadyingCells', NEVER, 'a batch with more noise'],
+  ['mostRoughness', 0, 'an effect that differs by type'],
+  ['familyContrast', NEVER, 'plates from two sites'],
+  ['keptContrast', 0, 'a condition without an effect'],
 ];
 
 /** These matter only in data with the noise of counts. */
 const ON_COUNTS: Off<string>[] = [
   ['leastPairedShare', 0, 'kang_unshared'],
-  ['landmarkNoise', 0, 'disease_state'],
-  ['manyTypesSupport', 0, 'time_course'],
+  ['hiddenMisfit', 0, 'kang'],
+  ['roughnessPrice', 0, 'sorted'],
+  ['apartError', 0, 'sorted'],
 ];
 
-test('every constant is switched off by a test', () => {
-  expect([...ON_STUDIES, ...ON_COUNTS].map(([name]) => name).sort()).toEqual(Object.keys(TUNING_OF.auto).sort());
+test('the method names no constant outside its table', () => {
+  const source = join(import.meta.dirname, '../../src');
+  const files = ['field', 'model', 'diagnostics'].flatMap((folder) =>
+    readdirSync(join(source, folder), { recursive: true }).flatMap((file) =>
+      file.endsWith('.ts') ? join(folder, file) : [],
+    ),
+  );
+  const names = files.flatMap(
+    (file) => readFileSync(join(source, file), 'utf8').match(/(?<=const )[A-Z_]+(?= = \d)/g) ?? [],
+  );
+  // These two only guard divisions.
+  expect(names).toEqual(['TINY', 'LEAST_SQUARED_RADIUS']);
 });
 
 test.each(Object.entries(STUDIES))('auto gets it right: %s', async (_, study) => {
@@ -66,7 +70,7 @@ test.each(Object.entries(STUDIES))('auto gets it right: %s', async (_, study) =>
 });
 
 test.each(ON_STUDIES)('with %s at %s, it goes wrong: %s', async (name, value, study) => {
-  expect(await errorOf(STUDIES[study], { [name]: value })).toBeGreaterThan(STUDIES[study].limit);
+  expect(await errorOf(STUDIES[study], tuningWith(name, value))).toBeGreaterThan(STUDIES[study].limit);
 });
 
 describe.skipIf(lacksShared())('on counts', () => {
@@ -75,7 +79,7 @@ describe.skipIf(lacksShared())('on counts', () => {
   async function studyOf(set: string) {
     if (set.startsWith('kang')) return labelledSet(set);
     const [folder, { writeStudy }] = [scratch(), await import(shared('tools/studies.mjs'))];
-    writeStudy(folder, set, set === 'time_course' ? 3 : 1);
+    writeStudy(folder, set, 2);
     const labels = join(folder, 'labels.csv');
     return { inputs: [join(folder, 'counts'), '--metadata', labels, '--batch-key', 'batch'], labels };
   }
@@ -90,12 +94,12 @@ describe.skipIf(lacksShared())('on counts', () => {
       rows.flatMap((row) => row.slice(2)),
       Number,
     );
-    const { embedding } = await alignKeys(
+    const { embedding } = await fitField(
       { rows: rows.length, columns: header.length - 2, values },
       {
         keys: [Int32Array.from(rows, ([, batch]) => batches.indexOf(batch))],
         reference: batches.indexOf(reference),
-        tuning: { ...TUNING_OF.auto, [name]: value },
+        tuning: tuningWith(name, value),
         seed: 1,
       },
     );

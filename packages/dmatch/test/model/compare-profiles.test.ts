@@ -1,7 +1,7 @@
 import { Random } from '@unbatch/core';
 import { describe, expect, test } from 'vitest';
 import { compareProfiles } from '../../src/model/compare-profiles.js';
-import { RECOGNITION, type RecognitionTuning } from '../../src/model/tuning.js';
+import { RECOGNITION, type RecognitionTuning } from '../../src/tuning.js';
 
 const GENES = 1000;
 /** The genes from here on are on in every type, at levels from faint to strong. */

@@ -4,9 +4,10 @@ import { z } from 'zod';
 import type { ResultsFolder } from '../output/results-folder.js';
 import { encodeSafetensors, readSafetensors, type SafetensorsFile, type StoredTensor } from './safetensors.js';
 import { labelTensors, labelsIn, profilesIn, profileTensors } from './reference-tensors.js';
+import { windowsIn, windowTensors } from './window-tensors.js';
 import { genesIn, matrixIn, ofMatrix, ofVector } from './tensor-shapes.js';
 
-export const CELL_MODEL_FORMAT = { format: 'unbatch-single-cell', newestVersion: 3 };
+export const CELL_MODEL_FORMAT = { format: 'unbatch-single-cell', newestVersion: 4 };
 
 const SINCE_VERSION_2 = {
   keep: z.string().optional(),
@@ -42,15 +43,17 @@ export function encodeCellModel(model: CellModel): Buffer {
     ...(profiles && profileTensors(profiles)),
     ...(labels && labelTensors(labels)),
   };
-  sketches.forEach(({ points, weights }, place) => {
+  sketches.forEach(({ points, weights, windows }, place) => {
     tensors[`sketch.${place}.points`] = ofMatrix(points);
     tensors[`sketch.${place}.weights`] = ofVector(weights);
+    Object.assign(tensors, windows && windowTensors(windows, place));
   });
   const settings = settingsSchema.parse(model);
   const needsVersion2 = Object.entries(settings).some(([key, value]) => key in SINCE_VERSION_2 && value !== undefined);
+  const earlierVersion = settings.missingGenes ? 3 : needsVersion2 || profiles || labels ? 2 : 1;
   return encodeSafetensors(tensors, {
     format: CELL_MODEL_FORMAT.format,
-    version: settings.missingGenes ? 3 : needsVersion2 || profiles || labels ? 2 : 1,
+    version: sketches.some(({ windows }) => windows) ? 4 : earlierVersion,
     genes: JSON.stringify({ names: genes.names, ids: genes.ids }),
     settings: JSON.stringify(settings),
     ...(labels && { labels: JSON.stringify({ key: labels.key, names: labels.names }) }),
@@ -73,7 +76,7 @@ export function decodeCellModel(file: SafetensorsFile): CellModel {
     if (weights.some((weight) => weight <= 0)) throw file.damaged('a weight in its sketch is not positive');
     if ((condition === undefined) !== ((settings.within ?? settings.keep) === undefined))
       throw file.damaged('its conditions do not agree');
-    return { condition, points, weights };
+    return { condition, points, weights, windows: windowsIn(file, place, loadings.columns) };
   });
   const means = file.tensor('pca.means', 'F64', [used.length]).values;
   const pca = { genes: used, means, loadings: matrixIn(file, 'pca.loadings', used.length, loadings.columns) };

@@ -166,6 +166,7 @@ describe.skipIf(lacksCommand('Rscript', '--version'))('R data', () => {
 
 describe.each([
   ['models/fixtures/model-v1.safetensors', CELL_MODEL_FORMAT, decodeCellModel],
+  ['models/fixtures/model-v4.safetensors', CELL_MODEL_FORMAT, decodeCellModel],
   ['models/fixtures/a-sample-v1.safetensors', SAMPLE_FORMAT, decodeSample],
   ['bara/bara-v1.safetensors', BARA_FORMAT, baraModelIn],
   ['bara/shifts-v1.safetensors', SHIFTS_FORMAT, baraShiftsIn],

@@ -1,0 +1,53 @@
+import { placesByGroup, relativeTo, centroid, type Matrix } from '@unbatch/core';
+import { BOUNDS } from '../tuning.js';
+import { drawSample, joinSamples, type CellSample } from './cell-sample.js';
+import type { Unit } from './design.js';
+import type { Fit } from './fit.js';
+import { matchBatches, movedSamples, type Matching } from './matching/match-batches.js';
+
+/** The same matching, with the mean of all cells left where it was. */
+function recentred(matching: Matching): Matching {
+  const { points, weights } = joinSamples(
+    matching.batches.map(({ moves, landmarks }) => ({ points: moves, weights: new Float32Array(landmarks.masses) })),
+  );
+  const drift = centroid(points, weights);
+  const back = (places: Matrix): Matrix => relativeTo(places, drift);
+  const batches = matching.batches.map(({ landmarks, moves }) => ({
+    landmarks: { ...landmarks, centres: back(landmarks.centres) },
+    moves: back(moves),
+  }));
+  return { ...matching, batches };
+}
+
+/**
+ * Matches the batches of one key after the other, each on the units' samples as the earlier keys have left them. The
+ * `fixed` batch of the first key is a model's cells. Returns each key's matching, and the samples at their last places.
+ */
+export async function matchKeys(
+  fit: Fit,
+  units: readonly Unit[],
+  given: readonly CellSample[],
+  fixed?: number,
+): Promise<{ matchings: Matching[]; aligned: Matrix }> {
+  const [matchings, samples] = [[] as Matching[], [...given]];
+  for (const key of units[0].batches.keys()) {
+    const batchOfUnit = units.map(({ batches }) => batches[key]);
+    const unitsOfBatch = placesByGroup(batchOfUnit, batchOfUnit.reduce((most, batch) => Math.max(most, batch)) + 1);
+    const ofBatches = unitsOfBatch.map((own) =>
+      own.length > 1
+        ? drawSample(joinSamples(Array.from(own, (unit) => samples[unit])), BOUNDS.mostSampled, fit.random)
+        : samples[own[0]],
+    );
+    const found = await matchBatches(fit, ofBatches, key === 0 ? fixed : undefined);
+    const matching = key === 0 ? found : recentred(found);
+    const matched = unitsOfBatch.flatMap((own) => [...own]);
+    const moved = await movedSamples(
+      fit,
+      matched.map((unit) => samples[unit]),
+      matched.map((unit) => matching.batches[batchOfUnit[unit]]),
+    );
+    matched.forEach((unit, place) => (samples[unit] = moved[place]));
+    matchings.push(matching);
+  }
+  return { matchings, aligned: joinSamples(samples).points };
+}
